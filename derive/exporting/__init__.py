@@ -1,0 +1,1 @@
+"""From results to numeric functions, source code and plots."""

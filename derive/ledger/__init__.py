@@ -1,0 +1,1 @@
+"""Runs proof scripts and writes their ledgers, documents and pages."""

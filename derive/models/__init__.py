@@ -1,0 +1,1 @@
+"""The catalogue, which joins each description to its analysis and its simulator."""

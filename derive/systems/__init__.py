@@ -1,0 +1,1 @@
+"""Frozen descriptions of what systems do, and how model files spell them."""

@@ -1,0 +1,1 @@
+"""The five papers, a folder each, written against the public API."""
