@@ -30,6 +30,10 @@ class LimitError(InputError):
     """The input is past a stated limit of size."""
 
 
+class UnavailableError(InputError):
+    """The model is sound, but analysis cannot give this measure of it (or simulation cannot run it)."""
+
+
 class UnreadableError(InputError):
     """A formula cannot be read as mathematics. `offset` is the place in its text."""
 

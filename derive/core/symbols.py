@@ -55,7 +55,13 @@ def flagged(conditions: Iterable[sp.Basic]) -> dict[sp.Symbol, sp.Symbol]:
 
 def plain(expr: sp.Basic) -> sp.Basic:
     """The same expression in symbols with no flags."""
-    return expr.xreplace({old: sp.Symbol(old.name) for old in expr.atoms(sp.Symbol) if not old.is_Dummy})
+    return expr.xreplace(
+        {old: sp.Symbol(old.name) for old in expr.atoms(sp.Symbol) if type(old) is sp.Symbol}
+    )
+
+
+class Label(sp.Symbol):
+    """A quantity in a derivation's steps whose name is LaTeX of our own making, such as `E[N]`."""
 
 
 class BigO(sp.Function):
