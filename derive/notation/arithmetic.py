@@ -88,9 +88,8 @@ def read_arithmetic(
     def placeholder(match: re.Match[str]) -> str:
         if (match["name"] or "").lower() in ("and", "or", "not"):
             return f" {match['name'].lower()} "
-        implicit_product = (
-            words and words[-1]["number"] and words[-1].end() == match.start() and match["name"]
-        )
+        follows_number = bool(words and words[-1]["number"] and words[-1].end() == match.start())
+        implicit_product = follows_number and match["name"]
         words.append(match)
         return f"{'*' if implicit_product else ''} w{len(words) - 1} "
 

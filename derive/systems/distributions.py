@@ -2,12 +2,13 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import sympy as sp
 
 from derive.core.errors import InputError, UnavailableError
-from derive.notation.arithmetic import FUNCTIONS
+from derive.notation.arithmetic import FUNCTIONS, canonical_name
 from derive.systems.table import Table
 
 
@@ -76,6 +77,8 @@ class Uniform(Distribution):
     high: sp.Expr
 
     def lst(self, s: sp.Expr) -> sp.Expr:
+        if s == 0:
+            return sp.S.One
         return (sp.exp(-s * self.low) - sp.exp(-s * self.high)) / (s * (self.high - self.low))
 
     def moment(self, order: int) -> sp.Expr:
@@ -105,6 +108,15 @@ class Coxian(Distribution):
         for rate, onward in zip(reversed(self.rates), reversed((*self.onward, 0)), strict=True):
             rest = rate / (rate + s) * (1 - onward + onward * rest)
         return rest
+
+    def moment(self, order: int) -> sp.Expr:
+        # Each stage adds an exponential time to the moments of what follows it.
+        rest = [sp.S.One] + [sp.S.Zero] * order
+        for rate, onward in zip(reversed(self.rates), reversed((*self.onward, 0)), strict=True):
+            following, rest = rest, [sp.S.One]
+            for k in range(1, order + 1):
+                rest.append(sp.expand(k * rest[-1] / rate + onward * following[k]))
+        return sp.factor(rest[order])
 
 
 @dataclass(frozen=True)
@@ -150,26 +162,46 @@ class Geometric(Distribution):
         return self.p / (1 - (1 - self.p) * sp.exp(-s))
 
 
+# `exp(x)` is a distribution where one is wanted, and e^x where a number is. It is this until we know which.
+_EXP = sp.Function("exp")
+
+
 def read_distribution(table: Table, key: str, default: str | None = None) -> Distribution:
     """The distribution under the key, such as `exp(2)` or `mix(1/2, det(1), 1/2, exp(mu))`."""
     written = table.raw(key) if default is None else table.raw(key, default)
-    functions = {**FUNCTIONS, **{name: _checked(name, table) for name in _FORMS}}
+    name = canonical_name(written) if isinstance(written, str) else None
+    if name in table.symbols.values and name != key:
+        table.symbols.used.add(name)
+        written = table.symbols.values[name]
+    functions = {**FUNCTIONS, **{form: partial(_build, table, form) for form in _FORMS}, "exp": _EXP}
     with table.blame(key):
-        found = table.symbols.read(written, functions=functions)
-        if not isinstance(found, Distribution):
-            raise InputError(f"{found} is not a distribution", fix=f"Write det({found}), or exp(rate).")
+        return _as_distribution(table, table.symbols.read(written, functions=functions))
+
+
+def _as_distribution(table: Table, found: Any) -> Distribution:
+    if isinstance(found, _EXP):
+        return _build(table, "exp", *found.args)
+    if not isinstance(found, Distribution):
+        fix = "Write det(value) for a constant, exp(rate), or another that `derive models kendall` lists."
+        raise InputError(f"{found} is not a distribution", fix=fix)
     return found
 
 
-def _checked(name: str, table: Table) -> Callable[..., Distribution]:
-    usage, least, most, build = _FORMS[name]
-
-    def make(*arguments: Any) -> Distribution:
-        if not least <= len(arguments) <= most:
-            raise InputError(f"{name} has the wrong number of arguments", fix=f"Write {usage}.")
-        return build(table, *arguments)
-
-    return make
+def _build(table: Table, form: str, *arguments: Any) -> Distribution:
+    usage, least, most, build = _FORMS[form]
+    if not least <= len(arguments) <= most:
+        raise InputError(f"{form} has the wrong number of arguments", fix=f"Write {usage}.")
+    read = []
+    for index, argument in enumerate(arguments):
+        wants_distribution = form == "mix" and index % 2 == 1
+        if wants_distribution and isinstance(argument, Distribution | _EXP):
+            read.append(_as_distribution(table, argument))
+        elif not wants_distribution and isinstance(argument, sp.Expr):
+            read.append(argument.replace(_EXP, sp.exp))
+        else:
+            wanted = "a distribution" if wants_distribution else "a number"
+            raise InputError(f"argument {index + 1} of {form} must be {wanted}", fix=f"Write {usage}.")
+    return build(table, *read)
 
 
 def _uniform(table: Table, low: sp.Expr, high: sp.Expr) -> Distribution:
@@ -179,7 +211,7 @@ def _uniform(table: Table, low: sp.Expr, high: sp.Expr) -> Distribution:
 
 def _mixture(table: Table, *arguments: Any) -> Distribution:
     weights, parts = arguments[::2], arguments[1::2]
-    if len(weights) != len(parts) or not all(isinstance(part, Distribution) for part in parts):
+    if len(weights) != len(parts):
         raise InputError(
             "mix takes pairs of a probability and a distribution", fix=f"Write {_FORMS['mix'][0]}."
         )
