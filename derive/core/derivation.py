@@ -72,7 +72,7 @@ class Derivation:
                 self.assumptions.append(condition)
 
     def require_stable(self, load: sp.Expr, capacity: sp.Expr, condition: str) -> None:
-        """Assume `load < capacity`, or refuse numbers that break it. `condition` says it in words or names."""
+        """Assume `load < capacity`, or refuse numbers that break it. `condition` says it in words."""
         load, capacity = sp.S.One * load, sp.S.One * capacity
         slack = sp.cancel(self.expand(capacity - load))
         if slack.is_number and not slack.is_positive:

@@ -1,5 +1,6 @@
 """The second road: from a model to estimates by simulation, and where the two roads meet."""
 
+import math
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
@@ -22,7 +23,7 @@ UNSEEN_EVENTS = 100
 
 @dataclass(frozen=True)
 class Estimate:
-    """A simulated measure with its 95% interval."""
+    """A simulated measure with its 95% interval. All three are infinite for a class that never clears."""
 
     name: str
     estimate: float
@@ -41,11 +42,13 @@ class Estimate:
         return self.exact is None or self.approximation is not None or self._allows(self.exact)
 
     def _allows(self, value: float) -> bool:
-        return abs(value - self.estimate) <= self._tolerance
+        return value == self.estimate or abs(value - self.estimate) <= self._tolerance
 
     def to_json(self) -> dict[str, Any]:
         """The estimate as `--json` prints it."""
         fields = {"estimate": self.estimate, "low": self.low, "high": self.high, "exact": self.exact}
+        if math.isinf(self.estimate):
+            return fields | {"estimate": None, "low": None, "high": None, "infinite": True}
         if self.approximation:
             return fields | {"approximation": self.approximation}
         return fields if self.exact is None else fields | {"agrees": self.agrees}
@@ -123,13 +126,7 @@ def simulate(
     simulator = model._family.simulate(model._system)
     analysed = _Analysis(model, enabled=compare)
     outcome = replicate(simulator, int(customers), int(seed), progress, scheduler)
-    names = (
-        list(outcome.intervals)
-        if measures is None
-        else [measures]
-        if isinstance(measures, str)
-        else [*measures]
-    )
+    names = [measures] if isinstance(measures, str) else list(measures or outcome.intervals)
     for name in names:
         if name not in outcome.intervals:
             raise InputError(
@@ -144,8 +141,8 @@ def simulate(
     }
     if growing:
         analysed.notes.append(
-            f"The backlog is growing, by {outcome.growth:.3g} a customer: there is no steady state, or the run "
-            "is too short to reach it. The estimates describe this run only."
+            f"The backlog is growing, by {outcome.growth:.3g} a customer: there is no steady state, or "
+            "the run is too short to reach it. The estimates describe this run only."
         )
     return Simulation(model, customers, seed, growing, tuple(analysed.notes), estimates)
 
@@ -180,6 +177,8 @@ def _check_size(customers: int, seed: int) -> None:
 
 def _estimate(name: str, interval: "Interval", result: Result | None, among: int, customers: int) -> Estimate:
     centre, half = interval.estimate, interval.half_width(0.05)
+    if math.isinf(centre):
+        return Estimate(name, centre, centre, centre, result.value if result else None)
     exact, error = (result.value, result.error or 0.0) if result else (None, 0.0)
     tolerance = interval.half_width(FALSE_ALARM_RATE / among) + error + 1e-9 * abs(centre)
     # A standard error this large beside the estimate marks a rare event.

@@ -11,8 +11,9 @@ import sympy as sp
 from derive.core.derivation import Step
 from derive.core.errors import InputError, did_you_mean
 from derive.models.model import Model
-from derive.notation.latex import latex
+from derive.notation.latex import LINE_WIDTH, latex
 from derive.notation.plain import plain_text
+from derive.notation.text import escape
 
 
 @dataclass(frozen=True)
@@ -49,9 +50,12 @@ class Result:
         fields = {"exact": exact, "value": self.value, "latex": self.latex}
         return fields | {name: value for name, value in optional.items() if value is not None}
 
-    def _equation(self) -> str:
+    def _equation(self, width: int | None = None) -> str:
         relation = r"\approx" if self.expr is None or self.approximation else "="
-        return f"{latex(self._symbol)} {relation} {self.latex}"
+        right = self.latex
+        if width and self.expr is not None:
+            right = latex(self._short, assume=self.assumptions, let=self._abbreviations, width=width - 10)
+        return f"{latex(self._symbol)} {relation} {right.replace('{aligned}', '{aligned}[t]', 1)}"
 
     def _repr_latex_(self) -> str:
         return rf"$\displaystyle {self._equation()}$"
@@ -104,8 +108,22 @@ class Solution(Mapping[str, Result]):
             ]
         return fields
 
-    def _typeset(self, step: Step) -> list[str]:
-        return [latex(formula, assume=self.assumptions, let=self.abbreviations) for formula in step.formulas]
+    def to_latex(self, *, steps: bool = False) -> str:
+        """The results, and the derivation if asked, to paste into a document that loads amsmath."""
+        conditions = ", ".join(f"${latex(condition)}$" for condition in self.assumptions)
+        names = ", ".join(f"${latex(short)} = {latex(long)}$" for short, long in self.abbreviations.items())
+        parts = [f"Assume {conditions}."] * bool(conditions) + [f"Write {names}."] * bool(names)
+        for step in self.steps if steps else ():
+            parts.append("\n" + escape(step.reason + (f" ({step.principle}.)" if step.principle else "")))
+            parts += [f"\\[\n{formula}\n\\]" for formula in self._typeset(step, LINE_WIDTH)]
+        for result in self.values():
+            rests_on = f" (resting on {result.approximation})" if result.approximation else ""
+            meaning = result.meaning[:1].upper() + result.meaning[1:].rstrip(".")
+            parts += [f"\n{escape(meaning + rests_on)}:", f"\\[\n{result._equation(LINE_WIDTH)}\n\\]"]
+        return "\n".join([*parts, *(f"\n{escape(note)}" for note in self.notes)]).lstrip() + "\n"
+
+    def _typeset(self, step: Step, width: int | None = None) -> list[str]:
+        return [latex(f, assume=self.assumptions, let=self.abbreviations, width=width) for f in step.formulas]
 
     def _repr_latex_(self) -> str:
         lines = [result._equation() for result in self.values()]

@@ -104,7 +104,7 @@ def _jackknife(simulator: Simulator, runs: Sequence[Mapping[str, float]]) -> dic
         without_one = [simulator.measures(dict(zip(keys, whole - row, strict=True))) for row in totals]
         errors = {name: np.sqrt(count - 1) * np.std([m[name] for m in without_one]) for name in overall}
     return {
-        name: Interval(float(value), float(errors[name]), count)
+        name: Interval(float(value), 0.0 if value == np.inf else float(errors[name]), count)
         for name, value in overall.items()
-        if np.isfinite(value) and np.isfinite(errors[name])
+        if value == np.inf or (np.isfinite(value) and np.isfinite(errors[name]))
     }

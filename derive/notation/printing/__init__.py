@@ -1,0 +1,1 @@
+"""How a formula is arranged before it is printed. Every choice here changes its form, never its value."""
