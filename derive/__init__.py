@@ -11,8 +11,10 @@ __version__ = "0.1.0"
 
 __all__ = [
     "DeriveError",
+    "Entry",
     "Estimate",
     "InputError",
+    "Ledger",
     "Model",
     "Paper",
     "Result",
@@ -26,6 +28,7 @@ __all__ = [
     "check_files",
     "latex",
     "load",
+    "papers",
     "read",
     "simulate",
     "solve",
@@ -36,6 +39,7 @@ if TYPE_CHECKING:
     from derive.core.errors import DeriveError, InputError, UnstableError
     from derive.documents.checking import check_files
     from derive.ledger.paper import Paper
+    from derive.ledger.running import Entry, Ledger, papers
     from derive.models.model import Model, load
     from derive.models.simulating import Estimate, Simulation, simulate
     from derive.models.solution import Result, Solution
@@ -50,6 +54,7 @@ _HOMES = {
     "core.errors": ("DeriveError", "InputError", "UnstableError"),
     "documents.checking": ("check_files",),
     "ledger.paper": ("Paper",),
+    "ledger.running": ("Entry", "Ledger", "papers"),
     "models.model": ("Model", "load"),
     "models.simulating": ("Estimate", "Simulation", "simulate"),
     "models.solution": ("Result", "Solution"),
