@@ -102,6 +102,11 @@ FAMILIES = (
         variables=("z",),
     ),
     Family(
+        "unequal-channels",
+        "One queue before channels of different speeds, and when to accept a slow one",
+        *("unequal_channels", "unequal_channels", "unequal_channels"),
+    ),
+    Family(
         "closed-network",
         "Closed, mixed and semiclosed networks of several chains",
         *("closed_network", "closed_network", "closed_network"),
