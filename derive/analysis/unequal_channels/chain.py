@@ -1,19 +1,19 @@
-"""Unequal channels: the chain of who is busy and how many wait, and a message's own best choice."""
+"""The steady state of which channels are busy and how many messages wait."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Sequence
-from functools import cached_property, partial
+from collections.abc import Callable, Iterator
+from functools import cached_property
 from typing import NamedTuple
 
 import sympy as sp
 
 from derive.analysis.isolated_station import LITTLE
 from derive.core.derivation import Derivation, Measure, equation
-from derive.core.errors import InputError, LimitError, UnavailableError
+from derive.core.errors import InputError, LimitError
 from derive.methods.fields import Element, Field
 from derive.methods.linear import null_space
 from derive.notation.text import label
-from derive.systems.unequal_channels import MAX_POSITION, UnequalChannels
+from derive.systems.unequal_channels import UnequalChannels
 
 MAX_STATES = 2_000
 MAX_SYMBOLIC_STATES = 16
@@ -25,35 +25,7 @@ class _State(NamedTuple):
     waiting: int
 
 
-def analyse(system: UnequalChannels, derivation: Derivation, *, exact: bool) -> None:
-    derivation.require_stable(
-        system.arrivals, system.mu * sp.Add(*system.capacities), "lambda < mu * total capacity"
-    )
-    chain, add = _Chain(system, derivation), derivation.measure
-    add("mean_delay", "mean time in the system", label("T"), chain.mean_delay)
-    add("mean_number", "mean number in the system", label(r"\bar{N}"), chain.mean_number)
-    for k in range(1, len(system.capacities) + 1):
-        add(
-            f"share.{k}",
-            f"share of messages sent on channel {k}",
-            label("r_{@}", k),
-            partial(chain.share, k - 1),
-        )
-        add(
-            f"utilization.{k}",
-            f"busy share of channel {k}",
-            label(r"\rho_{@}", k),
-            partial(chain.busy, k - 1),
-        )
-    for k in range(1, len(system.capacities) + 1):
-        meaning = f"first place from which accepting channel {k} is no slower than waiting"
-        compute = partial(_best_position, system, derivation, k - 1)
-        add(f"best_position.{k}", meaning, label("n_{@}", k), compute, default=_are_ordered(system))
-    derivation.families["delay_from"] = partial(_delay_from, system, derivation)
-    derivation.families["prob_busy"] = chain.prob_busy
-
-
-class _Chain:
+class Chain:
     """Above its top state all channels are busy, and the queue returns there whenever it comes back down."""
 
     def __init__(self, system: UnequalChannels, derivation: Derivation) -> None:
@@ -182,77 +154,3 @@ class _Chain:
 
         meaning = f"chance that just the channels {argument} are busy"
         return Measure(f"prob_busy.{argument}", meaning, label("P_{@}", argument), compute)
-
-
-def _remaining(previous: Element, ahead: Sequence[Element], own: Sequence[Element]) -> Element:
-    """The mean time left to a waiting message, from that of the place before it.
-
-    `ahead` are the rates of the channels that someone ahead would take, and `own` of those that it
-    would be the first to take. All these are busy, and the first to finish moves it up or carries it.
-    """
-    return (1 + sum(ahead) * previous + len(own)) / sum([*ahead, *own])
-
-
-def _explain_remaining(derivation: Derivation) -> None:
-    n, time, rate, count = sp.Symbol("n"), sp.IndexedBase("E"), sp.IndexedBase("R"), sp.IndexedBase("k")
-    derivation.step(
-        "remaining",
-        "Let R_n be the total rate of the channels accepted by place n, of which k_n are first "
-        "accepted there. "
-        "The next to finish moves the message at n up, or carries it for one mean transmission.",
-        equation(time[n], (1 + rate[n - 1] * time[n - 1] + count[n]) / rate[n], n >= 1),
-        equation(rate[0], 0),
-    )
-
-
-def _delay_from(system: UnequalChannels, derivation: Derivation, argument: str) -> Measure:
-    if not (
-        argument.isascii() and argument.isdigit() and len(argument) < 5 and 1 <= int(argument) <= MAX_POSITION
-    ):
-        raise InputError(
-            f"'{argument}' is not a place in the queue", fix=f"Give one from 1 to {MAX_POSITION:,}."
-        )
-
-    def compute() -> sp.Expr:
-        _explain_remaining(derivation)
-        field = Field([system.mu, *system.capacities])
-        rates = [
-            (place, field(system.mu) * field(c))
-            for place, c in zip(system.positions, system.capacities, strict=True)
-        ]
-        time = field(0)
-        for n in range(1, int(argument) + 1):
-            time = _remaining(
-                time, [r for place, r in rates if place < n], [r for place, r in rates if place == n]
-            )
-        return field.formula(time)
-
-    meaning = f"mean time left to a message that waits in place {argument}"
-    return Measure(f"delay_from.{argument}", meaning, label("E_{@}", argument), compute)
-
-
-def _are_ordered(system: UnequalChannels) -> bool:
-    return all((capacity / system.capacities[0]).is_Rational for capacity in system.capacities)
-
-
-def _best_position(system: UnequalChannels, derivation: Derivation, channel: int) -> sp.Expr:
-    """Those behind a message cannot delay it, so the places choose one by one from the head."""
-    if not _are_ordered(system):
-        raise UnavailableError("the best places depend on the ratios of the capacities", fix="Give numbers.")
-    _explain_remaining(derivation)
-    derivation.step(
-        "accept",
-        "From the head back, each place accepts the next fastest channel if that is no slower than "
-        "waiting on.",
-        sp.Le(1 / (system.mu * label("C_i")), sp.IndexedBase("E")[sp.Symbol("n")], evaluate=False),
-    )
-    rates = [Field([])(capacity / system.capacities[0]) for capacity in system.capacities]
-    refused, ahead, time = sorted(rates), [], rates[0] * 0
-    for place in range(1, 100 * MAX_POSITION):
-        own = [] if ahead else [refused.pop()]
-        while refused and 1 / refused[-1] <= _remaining(time, ahead, own):
-            own.append(refused.pop())
-        if rates[channel] in own:
-            return sp.Integer(place)
-        time, ahead = _remaining(time, ahead, own), ahead + own
-    raise UnavailableError(f"channel {channel + 1} is too slow for the first {100 * MAX_POSITION:,} places")
