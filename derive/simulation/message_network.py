@@ -86,7 +86,9 @@ def _capacities(system: MessageNetwork) -> Floats:
     if system.rule == "proportional":
         return budget * load / (cost @ load)
     if budget <= cost @ load:
-        what = f"the system is unstable: its traffic costs {cost @ load:g} to carry, and the budget is {budget:g}"
+        what = (
+            f"the system is unstable: its traffic costs {cost @ load:g} to carry, of a budget of {budget:g}"
+        )
         raise UnstableError(what, fix="Lower the load, or raise the budget.")
     share = np.sqrt(load / cost)
     return load + (budget - cost @ load) * share / (cost @ share)

@@ -145,6 +145,10 @@ def _grid(rows: list[_Row], path: Path) -> tuple[list[str], list[Cell]]:
     # Some programs leave out the corner cell.
     if not heading[-1] and heading[0] in {cells[0] for _, cells in body}:
         heading = ["", *heading[:-1]]
+    if _number(heading[0], ".") is not None:
+        raise InputError(
+            "this row is neither a heading nor named by a node", f"{path}:{rows[top][0]}", _LAYOUT
+        )
     columns = [name for name in heading[1:] if name and not _TOTAL.fullmatch(name)]
     found = []
     for line, (origin, *entries) in body:
