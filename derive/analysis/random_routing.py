@@ -56,7 +56,7 @@ class _Walk:
         self.nodes = system.nodes
         self.moves: dict[int, sp.Expr] = defaultdict(int)
         for offset, chance in zip(system.offsets, system.chances, strict=True):
-            self.moves[offset] += chance
+            self.moves[offset if 2 * offset <= self.nodes else offset - self.nodes] += chance
         self.is_numeric = all(chance.is_Rational for chance in self.moves.values())
         if not self.is_numeric and self.nodes > MAX_SYMBOLIC_NODES:
             raise LimitError(

@@ -32,7 +32,7 @@ def saved(tmp_path):
         ("Verkehr, März;;;\r\n;;;\r\n;A;B;C\r\nA;;1,5;2\r\nB;1;;\r\nC;0,25;1.200;\r\n", "cp1252"),
         ("Traffic\nfrom/to\tA\tB\tC\nA\t-\t3/2\t2\nB\t1\tx\nC\t.25\t1.2e3\n\nSource: a guess\n", "utf-16"),
         ('sep=,\n,,A,B,C,Total\n,A,,"1,5",2,"3,5"\n,B,1,,,1\n,C,"0,25",1 200,,\n,Total,1,2,3,4\n', "utf-8"),
-        ("A,B,C\nA,0,1.5,2\nB,1,0,0\nC,0.25,1200,0\n", "utf-8"),
+        ("A,B,C\nA,0,1.5,2\nb,1,0,0\nC,0.25,1200,0\n", "utf-8"),
         ("From,To,Rate\nA,B,1.5\nA,C,2\nB,A,1\nC,A,0.25\nC,B,1200\n", "utf-8"),
     ],
 )
@@ -56,6 +56,7 @@ def test_a_matrix_as_people_save_it(saved, text, encoding):
         (CLEAN.replace("C", "D"), "no channel touches the node 'D'"),
         (";A;B\nA;;1.200\nB;2;\n", "decimals or thousands"),
         ("A,B,C\n0,1,2\n1,0,2\n2,1,0\n", "neither a heading"),
+        (CLEAN.replace("\nB", "\nBB"), "Spell them alike"),
         ("", "no table"),
     ],
 )

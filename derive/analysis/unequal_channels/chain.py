@@ -10,7 +10,7 @@ import sympy as sp
 from derive.analysis.isolated_station import LITTLE
 from derive.core.derivation import Derivation, Measure, equation
 from derive.core.errors import InputError, LimitError
-from derive.methods.fields import Element, Field
+from derive.methods.fields import Element, Field, factored
 from derive.methods.linear import null_space
 from derive.notation.text import label
 from derive.systems.unequal_channels import UnequalChannels
@@ -95,7 +95,7 @@ class Chain:
             "passed up.",
             *(
                 equation(
-                    sp.Add(*(rate for _, rate in moves[state])) * p(state),
+                    factored(sp.Add(*(rate for _, rate in moves[state]))) * p(state),
                     sp.Add(
                         *(
                             rate * p(other)

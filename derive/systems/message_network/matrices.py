@@ -3,6 +3,7 @@
 import csv
 import io
 import re
+import unicodedata
 from collections import Counter
 from dataclasses import dataclass
 from fractions import Fraction
@@ -63,7 +64,7 @@ class Matrix:
 
 def read_matrix(path: Path) -> Matrix:
     """A grid with named rows and columns, a square of bare numbers, or a list under `from, to, value`."""
-    delimiter, rows = _split(read_text(path, max_bytes=MAX_MATRIX_BYTES), path)
+    delimiter, rows = _split(unicodedata.normalize("NFC", read_text(path, max_bytes=MAX_MATRIX_BYTES)), path)
     for index, (_, cells) in enumerate(rows[:_MOST_TITLE_ROWS]):
         if tuple(cell.lower() for cell in cells[:2]) in _LIST_HEADINGS:
             found = _listed(rows[index + 1 :], path)
@@ -145,16 +146,16 @@ def _grid(rows: list[_Row], path: Path) -> tuple[list[str], list[Cell]]:
     # Some programs leave out the corner cell.
     if not heading[-1] and heading[0] in {cells[0] for _, cells in body}:
         heading = ["", *heading[:-1]]
-    if _number(heading[0], ".") is not None:
+    if _is_number(heading[0]):
         raise InputError(
             "this row is neither a heading nor named by a node", f"{path}:{rows[top][0]}", _LAYOUT
         )
     columns = [name for name in heading[1:] if name and not _TOTAL.fullmatch(name)]
     found = []
-    for line, (origin, *entries) in body:
+    for line, (origin, *entries) in _named_as_columns(body, columns, path):
         if _TOTAL.fullmatch(origin):
             continue
-        if not origin or (_number(origin, ".") is not None and origin not in columns):
+        if not origin or (_is_number(origin) and origin not in columns):
             raise InputError("this row does not begin with the name of a node", f"{path}:{line}", _LAYOUT)
         for destination, text in zip(heading[1:], entries, strict=True):
             if text and not destination:
@@ -164,6 +165,29 @@ def _grid(rows: list[_Row], path: Path) -> tuple[list[str], list[Cell]]:
             if text not in _BLANKS and not crossed_out and not _TOTAL.fullmatch(destination):
                 found.append(Cell(origin, destination, text, f"{path}:{line}: {origin} to {destination}"))
     return [*columns, *(cell.origin for cell in found)], found
+
+
+def _named_as_columns(body: list[_Row], columns: list[str], path: Path) -> list[_Row]:
+    """A node's row and column may differ in case. A lone other difference is taken for a slip."""
+    by_folded = (
+        {name.casefold(): name for name in columns}
+        if len(set(map(str.casefold, columns))) == len(columns)
+        else {}
+    )
+    body = [(line, [by_folded.get(name.casefold(), name), *cells]) for line, (name, *cells) in body]
+    differing = [
+        (line, cells[0], name) for (line, cells), name in zip(body, columns, strict=False) if cells[0] != name
+    ]
+    if len(body) == len(columns) > 2 and len(differing) == 1 and not _TOTAL.fullmatch(differing[0][1]):
+        line, row_name, name = differing[0]
+        raise InputError(
+            f"the row is '{row_name}' and its column '{name}'", f"{path}:{line}", "Spell them alike."
+        )
+    return body
+
+
+def _is_number(text: str) -> bool:
+    return any(_number(text, mark) is not None for mark in ".,")
 
 
 def _number(text: str, mark: str) -> Fraction | None:
