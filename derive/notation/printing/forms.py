@@ -21,13 +21,15 @@ class _TooLargeError(Exception):
 def size(expr: sp.Basic) -> int:
     """Roughly, how many signs it takes to write."""
     if expr.is_Rational:
-        return 0 if expr == -1 else 1 if expr.is_Integer else 2
+        return 1 if expr.is_Integer else 2
     if expr.is_Pow and expr.exp == -1:
         return size(expr.base)
     if expr.is_Add:
         joins = len(expr.args) - 1 + sum(map(_is_fraction, expr.args))
+    elif expr.is_Mul:
+        joins = -expr.args.count(-1)
     else:
-        joins = 0 if expr.is_Mul or expr.is_Pow else 1
+        joins = 0 if expr.is_Pow else 1
     return joins + sum(map(size, expr.args))
 
 
