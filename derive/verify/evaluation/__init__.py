@@ -1,0 +1,1 @@
+"""The value of a formula at an exact point: a fraction, or a ball that is sure to contain it."""
