@@ -1,0 +1,201 @@
+"""Whole formulas: chains of relations, their side conditions, and the words between them."""
+
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+from derive.notation.reading import calculus
+from derive.notation.reading import vocabulary as v
+from derive.notation.reading.tree import Node, full_name, mentions, spanning, ungrouped
+
+if TYPE_CHECKING:
+    from derive.notation.reading.parser import Parser
+
+ORDERINGS = frozenset(("<", "<=", ">", ">=", "!=", "ll", "gg"))
+ARROWS = frozenset(("to", "uparrow", "downarrow"))
+_ENDS = ("stop", "separator", "keyword", "close", "break", "end", "text")
+
+
+def formula(p: "Parser") -> Node:
+    parts: list[Node] = []
+    word = ""
+    while p.peek().kind != "stop":
+        token = p.peek()
+        if p.accept("separator") or p.accept("operator", ",", ";", ".", ":"):
+            if (
+                token.kind == "separator"
+                and word in ("for", "as")
+                and parts
+                and parts[-1].kind == "condition"
+            ):
+                word = ""
+        elif token.is_("keyword", "implies", "iff", "since") or (token.is_("keyword", "or") and not word):
+            parts.append(p.leaf("connective"))
+            word = ""
+        elif p.accept("keyword", "for", "as", "where"):
+            word = token.value
+        elif p.accept("keyword", "and"):
+            pass
+        elif _at_remark(p):
+            parts.append(_remark(p))
+        elif token.kind == "relation":
+            _continue_chain(p, parts)
+            word = ""
+        elif parts and token.is_("open", "(") and _is_aside(p):
+            p.take()
+            p.accept("keyword", "for", "as", "where")
+            parts.append(spanning("condition", [logical(p)], "for"))
+            p.close(token)
+        else:
+            parts.append(_clause(p, parts, word))
+            if p.peek().kind not in (*_ENDS, "open", "name") and not p.peek().is_(
+                "operator", ",", ";", ".", ":"
+            ):
+                raise p.unexpected()
+    if word and (not parts or parts[-1].kind not in ("condition", "remark")):
+        raise p.unexpected()
+    if not parts:
+        raise p.fault("the formula is empty", fix="Write an equation or an inequality.")
+    return Node("formula", 0, len(p.source), children=tuple(parts))
+
+
+def _at_remark(p: "Parser") -> bool:
+    token, after = p.peek(), p.peek(1)
+    if token.is_("open", "(") and (after.kind == "text" or after.style == "text") and p.at > 0:
+        return p.peek(p.closing() + 1).kind in ("stop", "separator", "relation") or p.closing() == 2
+    if token.is_("keyword", "otherwise"):
+        return True
+    if token.kind != "text" and not (token.style == "text" and len(token.value) > 1 and p.at > 0):
+        return False
+    starts_formula = after.kind == "relation" or after.is_("operator", "+", "-", "*", "/", "_", "^")
+    if token.kind == "text":
+        return not starts_formula or (p.at > 0 and p.tokens[p.at - 1].kind != "keyword" and _follows_chain(p))
+    return after.kind != "open" and (not starts_formula or (after.kind == "relation" and after.spaced))
+
+
+def _follows_chain(p: "Parser") -> bool:
+    return p.peek(1).spaced or p.tokens[p.at - 1].kind != "separator"
+
+
+def _remark(p: "Parser") -> Node:
+    first = p.peek()
+    p.at += p.closing() + 1
+    return p.node("remark", first.start, text=first.value if first.kind != "open" else p.peek(-2).value)
+
+
+def _is_aside(p: "Parser") -> bool:
+    return any(token.kind in ("relation", "keyword") for token in p.inside())
+
+
+def _continue_chain(p: "Parser", parts: list[Node]) -> None:
+    """A relation after a remark or a condition carries on the chain before it."""
+    stated = [at for at, part in enumerate(parts) if part.kind not in ("condition", "remark", "connective")]
+    if not stated:
+        raise p.fault("nothing stands before this relation", fix="Write its left side.")
+    earlier = parts[stated[-1]]
+    links = list(earlier.children) if earlier.kind == "chain" else [earlier]
+    while p.peek().kind == "relation":
+        links += [p.leaf("relation"), p.expression()]
+    parts[stated[-1]] = spanning("chain", links)
+
+
+def _clause(p: "Parser", parts: list[Node], word: str) -> Node:
+    if word:
+        return spanning("condition", [logical(p, commas=False)], word)
+    clause = _relation(p)
+    stated = [part for part in parts if part.kind == "chain"]
+    if stated and parts[-1].kind != "connective" and _qualifies(clause, stated[-1]):
+        return spanning("condition", [clause], "for")
+    return clause
+
+
+def _qualifies(clause: Node, statement: Node) -> bool:
+    """Whether a clause with no word before it is a condition on the statement, and not a second one."""
+    if clause.kind != "chain":
+        return False
+    relations, sides = set(clause.relations), clause.operands
+    if relations & (ARROWS | {"in", "notin"}) or sides[-1].kind == "values":
+        return sides[0].kind in ("name", "names")
+    if relations <= ORDERINGS:
+        bounds_a_name = any(ungrouped(side).kind in ("name", "names", "abs") for side in sides)
+        return bounds_a_name or not set(statement.relations) <= ORDERINGS
+    index = full_name(sides[0]) if sides[0].kind == "name" else ""
+    return relations == {"="} and index in v.INDEX_LETTERS and mentions(statement, index)
+
+
+def logical(p: "Parser", *, commas: bool = True) -> Node:
+    """Conditions joined by `and`, commas and `or`."""
+    alternatives = []
+    while not alternatives or p.accept("keyword", "or"):
+        together = [_relation(p)]
+        while commas and (p.peek().is_("keyword", "and") or p.peek().is_("operator", ",")):
+            if p.peek(1).kind in ("break", "end", "close"):
+                break
+            p.take()
+            p.accept("keyword", "and")
+            together.append(_relation(p))
+        alternatives.append(spanning("and", together) if len(together) > 1 else together[0])
+    return spanning("or", alternatives) if len(alternatives) > 1 else alternatives[0]
+
+
+def _relation(p: "Parser") -> Node:
+    """A chain that may start with several names (`a, b > 0`) or end with values (`i = 1, ..., N`)."""
+    parts = [_subjects(p)]
+    while p.peek().kind == "relation":
+        relation = p.leaf("relation")
+        if relation.text in ARROWS:
+            point, side = calculus.limit_point(p)
+            parts += [
+                replace(relation, text={"+": "downarrow", "-": "uparrow"}.get(side, relation.text)),
+                point,
+            ]
+        else:
+            parts += [relation, p.expression()]
+    if len(parts) == 3 and parts[1].text in ("=", "!=") and parts[0].kind in ("name", "names"):
+        values = [parts[2]]
+        while _at_further_value(p):
+            p.accept("operator", ",")
+            values.append(p.leaf("dots") if p.peek().is_("command", "dots") else p.expression())
+        if len(values) > 1:
+            parts[2] = spanning("values", values)
+    if len(parts) == 1 and _at_parity(p):
+        word = p.leaf("set")
+        return spanning("chain", [parts[0], Node("relation", word.start, word.start, "in"), word])
+    return spanning("chain", parts) if len(parts) > 1 else parts[0]
+
+
+def _at_parity(p: "Parser") -> bool:
+    token = p.peek()
+    if token.kind in ("text", "name") and token.value.removeprefix("is ").removeprefix("an ") in (
+        "even",
+        "odd",
+        "integer",
+    ):
+        p.tokens[p.at] = replace(token, value=token.value.split()[-1])
+        return True
+    return False
+
+
+def _subjects(p: "Parser") -> Node:
+    first, at = p.expression(), p.at
+    subjects = [first]
+    while (
+        subjects[-1].kind == "name" and p.peek().is_("operator", ",") and p.peek(1).kind in ("name", "accent")
+    ):
+        p.take()
+        subjects.append(p.expression())
+    if len(subjects) > 1 and subjects[-1].kind == "name" and p.peek().kind in ("relation", *_ENDS):
+        return spanning("names", subjects)
+    p.at = at
+    return first
+
+
+def _at_further_value(p: "Parser") -> bool:
+    """Whether a comma leads to one more value, and not to a new clause."""
+    if not p.peek().is_("operator", ",") or p.peek(1).kind in _ENDS or p.peek(1).is_("operator", "&"):
+        return False
+    ahead = 1
+    while p.peek(ahead).kind not in _ENDS and not p.peek(ahead).is_("operator", ",", ";", "."):
+        if p.peek(ahead).kind == "relation":
+            return False
+        ahead = p.closing(ahead) + 1
+    return True
