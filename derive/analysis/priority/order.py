@@ -3,14 +3,14 @@
 from collections.abc import Mapping, Sequence
 from functools import cmp_to_key
 
-import flint
 import sympy as sp
 
-from derive.analysis.priority.steady import Sharing, as_fraction, is_exponential
+from derive.analysis.priority.steady import Sharing, is_exponential
 from derive.analysis.priority.waits import Number, Tier, Traffic
 from derive.core.derivation import Derivation, equation
 from derive.core.errors import UnavailableError
 from derive.core.symbols import Label, flagged
+from derive.methods.fields import Field, factored
 from derive.systems.priority import Preemption, PrioritySystem
 
 MAX_SEARCHED_CLASSES = 14
@@ -77,7 +77,7 @@ def _interchange(preemptive: bool) -> sp.Expr:
             lower, Label(f"c_{lower.name}"), above + upper.load, held + lower.residual, preemptive
         )
 
-    return sp.factor(cost(pair[::-1]) - cost(pair))
+    return factored(cost(pair[::-1]) - cost(pair))
 
 
 def _search(classes: Sequence[Traffic], costs: Mapping[str, sp.Expr]) -> list[str]:
@@ -90,11 +90,12 @@ def _search(classes: Sequence[Traffic], costs: Mapping[str, sp.Expr]) -> list[st
             f"which needs rational numbers and at most {MAX_SEARCHED_CLASSES} classes",
             fix="Give such numbers, merge classes, or set preemptive = false.",
         )
+    as_fraction = Field([])
     priced = [
         (Traffic(each.name, *map(as_fraction, row[:-1])), as_fraction(row[-1]))
         for each, row in zip(classes, rows, strict=True)
     ]
-    zero = flint.fmpq(0)
+    zero = as_fraction(0)
     # By the set's bit mask: its least cost, the order that has it, its load and its residual work.
     best: list[tuple[Number, tuple[int, ...], Number, Number]] = [(zero, (), zero, zero)]
     for members in range(1, 2 ** len(priced)):

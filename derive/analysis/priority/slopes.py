@@ -126,7 +126,7 @@ def _require_positive(values: list[sp.Expr], name: str, derivation: Derivation) 
             derivation.assume(sp.Gt(sp.factor(value), 0))
         elif not (value.is_finite and value.is_positive):
             raise InputError(
-                f"no slopes give these relative waits: the wait of '{name}' is as far from the others' as fixed "
-                "priorities would put it, or further",
+                f"no slopes give these relative waits: the wait of '{name}' is as far from the others' "
+                "as fixed priorities would put it, or further",
                 fix="Ask for waits that are closer together.",
             )

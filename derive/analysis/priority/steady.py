@@ -12,6 +12,7 @@ from derive.analysis.priority.waits import Number, Tier, Times, Traffic
 from derive.core.derivation import Derivation
 from derive.core.errors import LimitError, UnavailableError
 from derive.core.symbols import flagged
+from derive.methods.fields import Field, factored
 from derive.systems.distributions import Distribution, Exponential, Moments
 from derive.systems.priority import CustomerClass, Preemption, PrioritySystem
 
@@ -69,7 +70,7 @@ def share_server(system: PrioritySystem, derivation: Derivation) -> Sharing:
         in_service = total(served[name] * each.residual for name, each in traffic.items())
         residuals = [shorten("R", in_service)] * clearing
     tiers = [Tier(groups[k], loads[k], loads[k + 1], residuals[k], preemptive) for k in range(clearing)]
-    return Sharing(traffic, tiers, served, sp.factor if few and symbols else lambda same: same, symbols)
+    return Sharing(traffic, tiers, served, factored if few and symbols else lambda same: same, symbols)
 
 
 def require_memoryless(tier: Tier, system: PrioritySystem) -> None:
@@ -89,35 +90,32 @@ def solve_tier(tier: Tier, sharing: Sharing, *, exact: bool) -> dict[str, Times]
     size = len(tier.classes)
     numbers = [tier.load_above, tier.load, tier.residual]
     numbers += [value for each in tier.classes for value in (each.mean, each.load, each.slope)]
-    rational = all(number.is_Rational for number in numbers)
-    if not sharing.symbols and not exact and size > (MAX_EXACT_SLOPES if rational else MAX_NESTED_SLOPES):
+    field = Field(numbers)
+    in_field = sharing.symbols <= FEW_SYMBOLS and len(field.generators) <= FEW_SYMBOLS
+    limit = MAX_NESTED_SLOPES
+    if in_field and all(each.slope.is_Rational for each in tier.classes):
+        limit = MAX_FACTORED_SLOPES if field.generators else MAX_EXACT_SLOPES
+    if size > limit and not exact:
         with flint.ctx.workprec(256):
             solved = _converted(tier, _as_ball).solve()
             return {name: Times(*map(_as_float, times)) for name, times in solved.items()}
-    if rational:
-        _limit(size, MAX_EXACT_SLOPES, "in exact fractions", "Add --float.")
-        solved = _converted(tier, as_fraction).solve()
-        return {name: Times(*map(as_rational, times)) for name, times in solved.items()}
-    limit = MAX_FACTORED_SLOPES if sharing.tidy is sp.factor else MAX_NESTED_SLOPES
-    _limit(size, limit, "with these symbols", "Give numbers, and add --float.")
+    if size > limit:
+        what = f"an exact answer here has a limit of {limit} delay-dependent classes, and there are {size}"
+        raise LimitError(what, fix="Give numbers for any symbols, and add --float.")
+    if in_field:
+        return {
+            name: Times(*map(field.formula, times)) for name, times in _converted(tier, field).solve().items()
+        }
     if tier.preemptive or size == 1:
-        return tier.solve(sharing.tidy)
+        return tier.solve()
     # Every wait is a multiple of the work found, which reads best as one factor.
-    per_unit = replace(tier, residual=1 - tier.load).solve(sharing.tidy)
-    waits = {name: sharing.tidy(tier.work * times.wait) for name, times in per_unit.items()}
+    per_unit = replace(tier, residual=1 - tier.load).solve()
+    waits = {name: tier.work * times.wait for name, times in per_unit.items()}
     return {each.name: Times(waits[each.name], waits[each.name] + each.mean) for each in tier.classes}
 
 
 def total(terms: Iterable[sp.Expr]) -> sp.Expr:
     return sp.Add(*terms)
-
-
-def as_fraction(number: sp.Rational) -> flint.fmpq:
-    return flint.fmpq(number.p, number.q)
-
-
-def as_rational(number: flint.fmpq) -> sp.Rational:
-    return sp.Rational.from_coprime_ints(int(number.p), int(number.q))
 
 
 def _as_ball(number: sp.Expr) -> flint.arb:
@@ -181,8 +179,3 @@ def _converted(tier: Tier, convert: Callable[[sp.Expr], Number]) -> Tier:
         for each in tier.classes
     ]
     return Tier(classes, *map(convert, (tier.load_above, tier.load, tier.residual)), tier.preemptive)
-
-
-def _limit(size: int, limit: int, how: str, fix: str) -> None:
-    if size > limit:
-        raise LimitError(f"{how} the limit is {limit} delay-dependent classes, and here are {size}", fix=fix)

@@ -1,6 +1,6 @@
 """The derivation of the mean waits, as a textbook tells it."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Iterator, Mapping
 
 import sympy as sp
 
@@ -23,79 +23,72 @@ def tell(
 ) -> None:
     """With `requested`, the waits were asked for, and the slopes are the unknowns."""
 
-    def step(key: str, reason: str, formulas: list[sp.Basic], principle: str | None = None) -> None:
-        shown = formulas if len(sharing.traffic) <= MAX_CLASSES_SHOWN else []
+    def step(key: str, reason: str, formulas: Iterable[sp.Basic], principle: str | None = None) -> None:
+        shown = formulas if len(sharing.traffic) <= MAX_CLASSES_SHOWN else ()
         derivation.step(key, reason, *shown, principle=principle)
 
-    tiers = sharing.tiers
+    tiers, traffic = sharing.tiers, sharing.traffic
     preemptive = tiers[0].preemptive
-    loads = [(label(r"\rho_{@}", name), each.load) for name, each in sharing.traffic.items()]
     step(
         "loads",
         "A class's load is its arrival rate times its mean service time.",
-        [equation(symbol, derivation.expand(load)) for symbol, load in loads],
+        (equation(label(r"\rho_{@}", name), derivation.expand(each.load)) for name, each in traffic.items()),
     )
     if sharing.stuck:
         step(
             "overload",
             "The classes that do not clear always have a customer waiting. The highest of them gets the time "
             "that is left over, which serves a fraction f of its arrivals, and the rest get none.",
-            [equation(label("f_{@}", name), sharing.served[name]) for name in sharing.stuck],
+            (equation(label("f_{@}", name), sharing.served[name]) for name in sharing.stuck),
         )
     step(
         "residual",
-        "An arrival finds a class in service for that class's share of the time, and then with "
-        "E[S^2]/(2 E[S]) still to go. R adds this up over "
-        + ("the arrival's own class and those it cannot interrupt." if preemptive else "all classes."),
-        [
+        "An arrival finds a class in service for that class's share of the time. What is left of the service "
+        "is then, on average, its second moment over twice its mean. R adds this up over "
+        + ("the classes that the arrival cannot interrupt." if preemptive else "all classes."),
+        (
             equation(
                 _of_tier("R", tier, sharing) if preemptive else Label("R"), derivation.expand(tier.residual)
             )
             for tier in (tiers if preemptive else tiers[:1])
-        ],
+        ),
         "Poisson arrivals see time averages",
     )
     if not preemptive:
         step(
             "found",
-            "The work U that an arrival finds is R and the service of the customers waiting, other than "
-            "those it outranks for good. Of each class there wait, on average, its rate times its wait.",
-            [_work_found(index, sharing) for index in range(len(tiers))],
+            "The work U that an arrival finds is R, and the service of those waiting whom it does not "
+            "outrank at once. The mean number waiting in a class is its rate times its wait W.",
+            (
+                equation(_of_tier("U", tier, sharing), tier.residual + _weighted_waits(tiers[:count]))
+                for count, tier in enumerate(tiers, start=1)
+            ),
             "Little's law",
         )
     step(
         "work",
-        (
-            "An arrival finds work U in its own class and those it cannot interrupt at once. "
-            if preemptive
-            else ""
-        )
+        ("An arrival finds work U in the classes that it does not outrank at once. " if preemptive else "")
         + "U does not depend on the order in which that work is done. In order of arrival each of those "
         "classes would wait U, which gives an equation for it.",
-        [formula for tier in tiers for formula in _work(tier, sharing)],
+        (formula for tier in tiers for formula in _work(tier, sharing)),
         "conservation of work",
     )
     step(
         "tagged",
         _tagged_reason(tiers),
-        [_tagged(tier, position, sharing) for tier in tiers for position in range(len(tier.classes))],
+        (formula for tier in tiers for formula in _tagged(tier, sharing)),
         "Little's law" if _sloped(tiers) else None,
     )
     step(
         "waits",
         _waits_reason(tiers, requested),
-        [
-            equation(unknown_times(each.name).wait, times[each.name].wait)
-            for tier in tiers
-            for each in tier.classes
-        ],
+        (equation(unknown_times(c.name).wait, times[c.name].wait) for tier in tiers for c in tier.classes),
     )
     if not preemptive and not requested:
-        last = tiers[-1]
         step(
             "conservation",
             "Weighted by their loads, the waits add up to U less R, whatever the order of these classes.",
-            [equation(_weighted_waits(tiers), sharing.tidy(last.load * last.work))],
+            (equation(_weighted_waits(tiers), sharing.tidy(last.load * last.work)) for last in tiers[-1:]),
         )
 
 
@@ -112,30 +105,24 @@ def _weighted_waits(tiers: list[Tier]) -> sp.Expr:
     return total(each.load * unknown_times(each.name).wait for tier in tiers for each in tier.classes)
 
 
-def _work_found(index: int, sharing: Sharing) -> sp.Basic:
-    tier = sharing.tiers[index]
-    return equation(_of_tier("U", tier, sharing), tier.residual + _weighted_waits(sharing.tiers[: index + 1]))
-
-
-def _work(tier: Tier, sharing: Sharing) -> list[sp.Basic]:
+def _work(tier: Tier, sharing: Sharing) -> Iterator[sp.Basic]:
     work = _of_tier("U", tier, sharing)
-    return [equation(work, tier.residual + tier.load * work), equation(work, sharing.tidy(tier.work))]
+    yield equation(work, tier.residual + tier.load * work)
+    yield equation(work, sharing.tidy(tier.work))
 
 
-def _tagged(tier: Tier, position: int, sharing: Sharing) -> sp.Basic:
-    unknowns = {}
-    for each in tier.classes:
-        wait = unknown_times(each.name).wait
-        unknowns[each.name] = Times(wait, sp.Add(wait, each.mean, evaluate=False))
-    own = unknowns[tier.classes[position].name]
-    with sp.core.parameters.distribute(False):
-        lost = tier.overtaking(position) * tier.exposure(own)
-        gained = [-term for term in sp.Add.make_args(sp.S.Zero + tier.overtaken(position, unknowns))]
-        return equation(own.wait, sp.Add(_of_tier("U", tier, sharing), lost, *gained))
+def _tagged(tier: Tier, sharing: Sharing) -> Iterator[sp.Basic]:
+    unknowns = {each.name: unknown_times(each.name) for each in tier.classes}
+    for position, each in enumerate(tier.classes):
+        own = unknowns[each.name]
+        ahead = _of_tier("U", tier, sharing) - tier.overtaken(position, unknowns)
+        yield equation(own.wait, ahead + tier.overtaking(position) * tier.exposure(own))
+        if tier.preemptive:
+            yield equation(own.delay, own.wait + each.mean)
 
 
 def _tagged_reason(tiers: list[Tier]) -> str:
-    during = "while it is in the system" if tiers[0].preemptive else "while it waits"
+    during = "during its whole stay T" if tiers[0].preemptive else "while it waits"
     if not _sloped(tiers):
         return f"A tagged customer waits for U, and for the higher classes that arrive {during}."
     return (
@@ -151,7 +138,5 @@ def _waits_reason(tiers: list[Tier], requested: bool) -> str:
             "Weighted by their loads the waits add up to U less R, which fixes the scale of those asked for."
         )
     if _sloped(tiers):
-        return (
-            "Each equation involves no wait of a steeper class, so they are solved from the lowest class up."
-        )
-    return "Each equation now has one unknown."
+        return "No equation has the wait of a steeper class, so they are solved from the lowest class up."
+    return "Each class's wait follows from its own equation."

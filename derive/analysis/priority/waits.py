@@ -5,10 +5,10 @@ whom it overtakes, plus that of the later customers who overtake it. The first t
 on the order of service. The second involves only classes of smaller slope, so the equations are
 solved one at a time from the lowest class up.
 
-Nothing here depends on the kind of number: SymPy's, flint's fractions and flint's balls all serve.
+Nothing here depends on the kind of number: SymPy's, a field's elements and flint's balls all serve.
 """
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple, TypeAlias
 
@@ -68,14 +68,14 @@ class Tier:
             for other in self.classes[position + 1 :]
         )
 
-    def solve(self, tidy: Callable[[Number], Number] = lambda number: number) -> dict[str, Times]:
+    def solve(self) -> dict[str, Times]:
         known: dict[str, Times] = {}
         for position, tagged in reversed(list(enumerate(self.classes))):
             ahead, gain = self.work - self.overtaken(position, known), self.overtaking(position)
             if self.preemptive:
                 wait, delay = (ahead + gain * tagged.mean) / (1 - gain), (ahead + tagged.mean) / (1 - gain)
-                known[tagged.name] = Times(tidy(wait), tidy(delay))
+                known[tagged.name] = Times(wait, delay)
             else:
-                wait = tidy(ahead / (1 - gain))
+                wait = ahead / (1 - gain)
                 known[tagged.name] = Times(wait, wait + tagged.mean)
         return known
