@@ -29,10 +29,10 @@ def describe(table: Table) -> RoundRobin:
     system = RoundRobin(
         table.parameter("lambda", "nonnegative"),
         table.parameter("Q", "positive"),
-        table.parameter("sigma", "probability"),
+        table.parameter("sigma", "nonnegative"),
         table.parameter("n", "positive count"),
         table.choice("arrivals", ("late", "early"), "late") == "early",
     )
-    if system.staying == 1:
-        raise table.error("sigma", "sigma is 1, so no customer ever leaves", "It must be below 1.")
+    if system.staying.is_number and system.staying >= 1:
+        raise table.error("sigma", f"sigma is {system.staying}", "It must be below 1, or nobody ever leaves.")
     return system

@@ -1,14 +1,17 @@
 import pytest
 import sympy as sp
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
 import derive
+from derive.testing import assert_agrees
 
 HALVES = {"lambda": "3/5", "Q": "1/2", "sigma": "1/2"}
 both_orders = pytest.mark.parametrize("arrivals", ["late", "early"])
 
 
-def solve(**settings):
-    return {name: result.expr for name, result in derive.solve("round-robin", settings).items()}
+def solve(**values):
+    return {name: result.expr for name, result in derive.solve("round-robin", values).items()}
 
 
 @pytest.mark.parametrize(
@@ -44,8 +47,8 @@ def test_sharing_and_order_of_arrival_have_the_same_average(arrivals):
 
 @both_orders
 def test_a_small_quantum_is_near_the_limit(arrivals):
-    settings = {"lambda": "3/4", "Q": "1e-9", "sigma": "1 - 1e-9", "n": 2 * 10**9, "arrivals": arrivals}
-    solution = derive.solve("round-robin", settings)
+    values = {"lambda": "3/4", "Q": "1e-9", "sigma": "1 - 1e-9", "n": 2 * 10**9, "arrivals": arrivals}
+    solution = derive.solve("round-robin", values)
     assert solution["limit_delay"].expr == 8
     assert solution["mean_delay"].value == pytest.approx(8, rel=1e-8)
 
@@ -64,3 +67,10 @@ def test_with_no_load_nobody_waits(arrivals, quanta, sigma):
 def test_bad_input_is_named(change, message):
     with pytest.raises(derive.InputError, match=message):
         solve(**HALVES | change)
+
+
+@settings(max_examples=6)
+@given(st.sampled_from(["late", "early"]), st.integers(0, 1000))
+def test_numeric_functions_meet_simulation(arrivals, seed):
+    over = {"lambda": (0.05, 0.5), "Q": (0.2, 0.5), "sigma": (0, 0.7), "n": (1, 12), "arrivals": arrivals}
+    assert_agrees("round-robin", over=over, examples=1, customers=200_000, seed=seed)
