@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import lru_cache, reduce
 from operator import add, mul
@@ -12,7 +13,7 @@ import sympy as sp
 from flint import acb, arb, fmpq
 
 from derive.verify.evaluation import functions
-from derive.verify.evaluation.expansions import Expansion, trend
+from derive.verify.evaluation.expansions import UNIT, Expansion, X, trend
 from derive.verify.evaluation.structure import outermost, symbols_in, unrolled
 from derive.verify.evaluation.values import (
     HALF,
@@ -58,7 +59,7 @@ class Expander:
     def __call__(self, expr: sp.Basic) -> Expansion:
         if not self._varies(expr):
             return self.x.term(self._constant(expr))
-        self.evaluator.spend(10 * self.x.length**2)
+        self.evaluator.spend(60 * self.x.length)
         if expr == self.variable:
             return self.x
         if isinstance(expr, sp.Add | sp.Mul):
@@ -175,7 +176,31 @@ class Expander:
                 parts = (self._inside(index, fmpq(k))(body) for k in range(low, high + 1))
                 adding = isinstance(expr, sp.Sum)
                 return reduce(add if adding else mul, parts, self.x.term(ZERO if adding else ONE))
+        if isinstance(expr, sp.Sum):
+            with suppress(UnknownError):
+                return self._partial_sum(expr)
         return self(closed_form(self.evaluator, expr, self.variable, self.bound))
+
+    def _partial_sum(self, expr: sp.Sum) -> Expansion:
+        """The start or the rest of a series whose terms fall at least geometrically."""
+        body, (index, low, high) = outermost(expr)
+        is_rest = high == sp.oo
+        first_left = self(low) if is_rest else self(high).shifted(ONE)
+        steps_by_one = first_left.terms[:1] == ((X, ONE),) and all(
+            scale == UNIT and is_whole(c) for scale, c in first_left.terms[1:]
+        )
+        if self._varies(body) or not steps_by_one or (not is_rest and self._varies(low)):
+            raise UnknownError
+        scale, coefficient = Expander(self.evaluator, index, first_left, self.bound)(body).leading()
+        if not (slope := scale.slope(self.x.start)) < 0:
+            raise UnknownError
+        most = acb(1 / (1 - slope.exp()))
+        rest = self.x.term(coefficient * between(ONE if scale.ratio > 0 else -most, most), scale)
+        if is_rest:
+            return rest
+        if (first_left - self(low)).sign() < 0:
+            raise UnknownError
+        return self.x.term(self._constant(sp.Sum(body, (index, low, sp.oo)))) - rest
 
     def _inside(self, index: sp.Symbol, value: fmpq) -> Expander:
         return Expander(self.evaluator, self.variable, self.x, {**self.bound, index: value})

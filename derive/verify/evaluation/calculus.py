@@ -274,10 +274,10 @@ def limit(evaluator: Evaluator, expr: sp.Limit, bound: Bound) -> Value:
     if not found:
         raise UndefinedError
     first, last = found[0], found[-1]
+    if isinstance(first, DivergentError) and isinstance(last, DivergentError):
+        raise DivergentError(first.sign if first.sign == last.sign else 0)
     # Where the two sides disagree the author may well have meant one, so this is no counterexample.
-    if isinstance(first, DivergentError) or isinstance(last, DivergentError):
-        raise first if getattr(first, "args", None) == getattr(last, "args", None) else UnknownError
-    if is_nonzero(first - last):
+    if isinstance(first, DivergentError) or isinstance(last, DivergentError) or is_nonzero(first - last):
         raise UnknownError
     return first if is_exact(first) and is_exact(last) else between(first, last)
 

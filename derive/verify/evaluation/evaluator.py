@@ -121,7 +121,7 @@ class Evaluator:
         place = tuple(self.finite(argument, bound) for argument in at)
         if not all(map(is_exact, place)):
             raise UnknownError
-        self.spend(5)
+        self.spend(8)
         return self._look_up(Member(name, place, orders))
 
     def _add(self, expr: sp.Add, bound: Bound) -> Value:

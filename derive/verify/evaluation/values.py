@@ -3,7 +3,7 @@
 from typing import TypeAlias
 
 import sympy as sp
-from flint import acb, arb, fmpq
+from flint import acb, arb, ctx, fmpq
 
 Value: TypeAlias = fmpq | acb
 
@@ -133,7 +133,8 @@ def text(value: Value, digits: int = 12) -> str:
     """A short fraction as it is; anything else to the digits that are certain, with `...` after them."""
     if is_exact(value) and value.height_bits() <= 200:
         return str(value)
-    number = ball(value)
+    with ctx.workprec(4 * digits + 64):
+        number = ball(value)
     real, imaginary = (_decimal(part, digits) for part in (number.real, number.imag))
     return real if number.imag.contains(0) else f"{real} + {imaginary}*I"
 

@@ -1,0 +1,158 @@
+"""Small edits of an author's text, of the kinds that undo a slip, with the likeliest first."""
+
+from collections.abc import Iterator
+from itertools import pairwise
+from typing import NamedTuple
+
+from derive.notation.reading import Node, walk
+
+_COMPOUND = ("sum", "product", "fraction", "power")
+_RELATIONS = {"<": (r"\le", ">", r"\ge"), "<=": (r"\ge",), ">": (r"\ge", "<", r"\le"), ">=": (r"\le",)}
+_PLAIN_RELATIONS = {r"\le": "<=", r"\ge": ">="}
+
+
+class Edit(NamedTuple):
+    start: int
+    end: int
+    text: str
+
+    def applied(self, source: str) -> str:
+        before, after = source[: self.start], source[self.end :]
+        return _joined(_joined(before, self.text), after)
+
+
+def _joined(left: str, right: str) -> str:
+    """Two pieces of text, kept apart where they would fuse into one word."""
+    return f"{left} {right}" if left[-1:].isalpha() and right[:1].isalpha() else left + right
+
+
+def reversals(source: str, relation: Node, meaning: str) -> Iterator[Edit]:
+    for other in _RELATIONS.get(meaning, ()):
+        yield Edit(
+            relation.start, relation.end, other if "\\" in source else _PLAIN_RELATIONS.get(other, other)
+        )
+
+
+class Editor:
+    """Edits within one side of an equation. `names` are the spellings of the symbols that may be put in."""
+
+    def __init__(self, source: str, side: Node, names: list[str]) -> None:
+        self.source, self.side, self.names = source, side, names
+        self.nodes = list(walk(side))
+        self.parents = {id(child): node for node in self.nodes for child in node.children}
+        self.is_latex = "\\" in source or "{" in source
+
+    def __iter__(self) -> Iterator[Edit]:
+        kinds = (
+            self._signs,
+            self._numbers,
+            self._removals,
+            self._shifts,
+            self._powers,
+            self._swaps,
+            self._factors,
+        )
+        for kind in kinds:
+            for node in self.nodes:
+                if not self._is_label(node):
+                    yield from kind(node)
+
+    def _text(self, node: Node) -> str:
+        return self.source[node.start : node.end]
+
+    def _parent(self, node: Node) -> Node | None:
+        return self.parents.get(id(node))
+
+    def _is_label(self, node: Node) -> bool:
+        return node.kind == "subscript" or (node.kind == "group" and node.text == "{")
+
+    def _is_base(self, node: Node) -> bool:
+        parent = self._parent(node)
+        return bool(parent and parent.kind in ("power", "factorial") and parent.children[0] is node)
+
+    def _put(self, node: Node, text: str, loose: bool = False) -> Edit:
+        """Replace a node. A `loose` text is a sum or product, which may need brackets to stay together."""
+        parent, before = self._parent(node), self.source[: node.start].rstrip()
+        after = self.source[node.end :].lstrip()
+        if len(text) > 1 and (
+            before.endswith(("^", "_")) or (parent and self._is_bare_argument(node, parent))
+        ):
+            text = f"{{{text}}}" if self.is_latex else f"({text})"
+        elif loose and parent and not (before.endswith(("{", "(", "[", "=", ",")) and after[:1] in "})],"):
+            text = f"({text})"
+        return Edit(node.start, node.end, text)
+
+    def _is_bare_argument(self, node: Node, parent: Node) -> bool:
+        is_command = parent.kind in ("fraction", "root", "binomial") and self._text(parent).startswith("\\")
+        return is_command and "/" not in self._text(parent) and self.source[node.start - 1] not in "{["
+
+    def _signs(self, node: Node) -> Iterator[Edit]:
+        parent = self._parent(node)
+        if node.kind == "operator" and node.text in "+-":
+            is_leading = parent is not None and parent.children[0] is node
+            yield Edit(node.start, node.end, "-" if node.text == "+" else "" if is_leading else "+")
+        elif parent is None or (parent.kind == "power" and not self._is_base(node)):
+            if not self._text(node).startswith("-"):
+                yield self._put(node, f"-{self._text(node)}")
+
+    def _numbers(self, node: Node) -> Iterator[Edit]:
+        if node.kind == "number" and (digits := self._text(node)).isdigit() and len(digits) < 30:
+            n = int(digits)
+            for other in dict.fromkeys((n + 1, n - 1, 2 * n, n // 2, n + 2, n - 2, 3 * n)):
+                if other >= 0 and other != n and (other > 1 or not self._is_neutral_place(node)):
+                    yield self._put(node, str(other))
+
+    def _is_neutral_place(self, node: Node) -> bool:
+        """Whether a 1 here would be better left out."""
+        parent = self._parent(node)
+        return bool(
+            parent and (parent.kind == "product" or (parent.kind == "power" and not self._is_base(node)))
+        )
+
+    def _removals(self, node: Node) -> Iterator[Edit]:
+        if node.kind in ("sum", "product"):
+            operands = [child for child in node.children if child.kind != "operator"]
+            for previous, operand in pairwise(operands):
+                yield Edit(previous.end, operand.end, "")
+            if len(operands) > 1:
+                minus = self.source[operands[0].end : operands[1].start].strip() == "-"
+                yield Edit(node.start, operands[1].start, "-" * minus)
+        elif node.kind in ("power", "fraction", "root", "factorial"):
+            inner = node.children[0]
+            yield self._put(node, self._text(inner), loose=inner.kind == "sum")
+
+    def _shifts(self, node: Node) -> Iterator[Edit]:
+        parent = self._parent(node)
+        is_whole_argument = parent is None or (
+            parent.kind in ("fraction", "power") and not self._is_base(node)
+        )
+        if node.kind == "name" or (node.kind in _COMPOUND and is_whole_argument):
+            for step in ("+1", "-1"):
+                yield self._put(node, self._text(node) + step, loose=True)
+
+    def _powers(self, node: Node) -> Iterator[Edit]:
+        if node.kind in ("name", "group") and not self._is_base(node):
+            yield self._put(node, f"{self._text(node)}^2")
+            if node.kind == "name" and self.is_latex:
+                yield self._put(node, rf"\sqrt{{{self._text(node)}}}")
+            yield self._put(node, f"{self._text(node)}!")
+
+    def _swaps(self, node: Node) -> Iterator[Edit]:
+        operands = [child for child in node.children if child.kind != "operator"]
+        if node.kind == "name":
+            yield from (self._put(node, name) for name in (*self.names, "1") if name != self._text(node))
+        elif node.kind == "number" and self._text(node) == "1":
+            yield from (self._put(node, name) for name in self.names)
+        elif node.kind in ("fraction", "sum", "binomial") and len(operands) == 2:
+            a, b = operands
+            yield Edit(a.start, b.end, self._text(b) + self.source[a.end : b.start] + self._text(a))
+
+    def _factors(self, node: Node) -> Iterator[Edit]:
+        parent = self._parent(node)
+        if node.kind in ("operator", "number") or self._is_base(node):
+            return
+        if parent is None or parent.kind in ("fraction", "sum", "power", "root"):
+            text = f"({self._text(node)})" if node.kind == "sum" else self._text(node)
+            for factor in ("2", *self.names):
+                times = "*" if not self.is_latex else r" \cdot " if text[0].isdigit() else ""
+                yield self._put(node, _joined(factor + times, text))
