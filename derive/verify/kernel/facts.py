@@ -1,0 +1,238 @@
+"""What is known at a place in a proof, and the signs that follow from it."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from functools import cached_property, reduce
+from typing import Any
+
+from derive.verify.kernel import axioms, solver
+from derive.verify.kernel import signs as sg
+from derive.verify.kernel.errors import Rejected, UnknownSign
+from derive.verify.kernel.solver import Clause, Condition
+from derive.verify.kernel.terms import ONE, Atom, Term
+from derive.verify.kernel.variables import is_infinite, is_unknown, renamed
+
+MAX_ATOMS = 60
+"""The most atoms whose properties are put to the solver at once."""
+
+
+@dataclass(frozen=True)
+class Universal:
+    """A condition that holds at all values of its variables that meet `where`."""
+
+    variables: tuple[Atom, ...]
+    where: tuple[Condition, ...]
+    condition: Condition
+
+
+@dataclass(frozen=True)
+class Scope:
+    """A bound variable: between two ends, or else as near to some point as one likes."""
+
+    variable: Atom
+    ends: tuple[Term, ...]
+    guide: "Callable[[Term, Facts], Term] | None" = field(default=None, compare=False)
+    """Gives a term free of the variable, whose sign, unless zero, the first has near enough to the point."""
+
+
+@dataclass(frozen=True)
+class Facts:
+    known: tuple[Condition, ...] = ()
+    universal: tuple[Universal, ...] = ()
+    scopes: tuple[Scope, ...] = ()
+    termwise: bool = False
+    """Whether series and integrals of unknown terms are granted to converge, and to be taken term by term."""
+
+    @cached_property
+    def memo(self) -> dict[Any, Any]:
+        return {}
+
+    def assuming(self, term: Term, signs: int) -> "Facts":
+        if signs in (sg.NEGATIVE, sg.NONPOSITIVE):
+            term, signs = -term, sg.negated(signs)
+        if signs in (sg.POSITIVE, sg.NONNEGATIVE) and term.atoms and term.den.is_one():
+            scaled = term / abs(term.num.leading_coefficient())
+            if (whole := scaled - scaled.offset).is_whole:
+                least = (-scaled.offset).floor() + 1 if signs == sg.POSITIVE else (-scaled.offset).ceil()
+                term, signs = whole - least, sg.NONNEGATIVE
+        return self if (term, signs) in self.known else replace(self, known=(*self.known, (term, signs)))
+
+    def fresh(self, whole: bool) -> Atom:
+        return Atom("whole" if whole else "real", name=f"#_{len(self.scopes)}")
+
+    def between(self, low: Term, high: Term, *, whole: bool, ends: bool = True) -> tuple[Atom, "Facts"]:
+        """A new variable in a range, with or without its ends."""
+        if (key := ("between", low, high, whole, ends)) not in self.memo:
+            variable = self.fresh(whole)
+            inner = replace(self, scopes=(*self.scopes, Scope(variable, (low, high))))
+            for end, direction in ((low, 1), (high, -1)):
+                if not is_infinite(end):
+                    gap = (variable.term - end) * direction
+                    inner = inner.assuming(gap, sg.NONNEGATIVE if ends else sg.POSITIVE)
+            self.memo[key] = variable, inner
+        return self.memo[key]
+
+    def naming(self, variables: tuple[Atom, ...]) -> "Facts":
+        """The same facts, with more variables in scope, of which nothing is known."""
+        return replace(self, scopes=(*self.scopes, *(Scope(variable, ()) for variable in variables)))
+
+    def near(
+        self, point: Term, guide: Callable[[Term, "Facts"], Term], *, whole: bool = False
+    ) -> tuple[Atom, "Facts"]:
+        variable = self.fresh(whole)
+        return variable, replace(self, scopes=(*self.scopes, Scope(variable, (point,), guide)))
+
+    def sign(self, term: Term) -> int:
+        """`POSITIVE` or `NEGATIVE` if that is shown, and otherwise 0."""
+        return next((sign for sign in (sg.POSITIVE, sg.NEGATIVE) if self.shows(term, sign)), 0)
+
+    def need(self, term: Term, wanted: int) -> None:
+        """Raise unless the term is shown to have one of the wanted signs."""
+        if self.shows(term, wanted):
+            return
+        if wanted == sg.NONZERO and term:
+            term = next((f for f, n in term.factors()[1] if n > 0 and not self.shows(f, wanted)), term)
+        if wanted & sg.NONZERO and (guided := self._guided(term)):
+            guided[1].need(guided[0], wanted & sg.NONZERO)
+        raise UnknownSign(term, wanted, self)
+
+    def shows(self, term: Term, wanted: int) -> bool:
+        if term.value is not None:
+            return bool(sg.of_number(term.value) & wanted)
+        if (term, wanted) not in self.memo:
+            self.memo[term, wanted] = False  # A question that leads back to itself is not settled.
+            self.memo[term, wanted] = self._shows(term, wanted)
+        return self.memo[term, wanted]
+
+    def _shows(self, term: Term, wanted: int) -> bool:
+        if not (evident := self.evident(term)) & ~wanted or not evident & wanted:
+            return not evident & ~wanted
+        constant, factors = term.factors()
+        if wanted == sg.NONZERO and (len(factors) > 1 or abs(factors[0][1]) > 1):
+            return all(self.shows(factor, wanted) for factor, n in factors if n > 0)
+        rest = ONE if constant > 0 else -ONE
+        for factor, n in factors:
+            signs = sg.raised(self._of_factor(factor), n)
+            rest *= {sg.POSITIVE: ONE, sg.NEGATIVE: -ONE}.get(signs) or factor ** (n if n < 0 else 2 - n % 2)
+        return solver.satisfiable([((rest, sg.ANY & ~wanted),), *self.bearing_on(rest)]) is False
+
+    def is_satisfiable(self) -> bool:
+        """Whether the solver finds that the facts can hold together, at each kind of index that they cover."""
+        for where in dict.fromkeys([(), *(each.where for each in self.universal)]):
+            inner = replace(self, known=(*self.known, *where))
+            ranges = [(condition,) for condition in inner.known]
+            if where and solver.satisfiable(ranges) is False:
+                continue
+            clauses = ranges + [
+                (*((term, sg.ANY & ~signs) for term, signs in each.where), each.condition)
+                for each in self.universal
+            ]
+            clauses += inner.bearing_on(*(clause[-1][0] for clause in clauses))
+            if clauses and not solver.satisfiable(clauses):
+                return False
+        return True
+
+    def is_absurd(self) -> bool:
+        """Whether the facts are shown to contradict each other."""
+        stated = [(condition,) for condition in self.known]
+        return solver.satisfiable(stated + self.bearing_on(*(term for term, _ in self.known))) is False
+
+    def evident(self, term: Term) -> int:
+        """The signs that a term may have, as far as is seen without the solver."""
+        constant, factors = term.factors()
+        powers = (sg.raised(self._of_factor(factor), n) for factor, n in factors)
+        return reduce(sg.times, powers, sg.of_number(constant))
+
+    def _of_factor(self, factor: Term) -> int:
+        if factor not in self.memo:
+            self.memo[factor] = sg.ANY
+            self.memo[factor] = self._of_polynomial(factor)
+        return self.memo[factor]
+
+    def _of_polynomial(self, factor: Term) -> int:
+        signs = axioms.signs_of(factor.atom, self) if factor.atom else self._by_monomials(factor)
+        for term, stated in self._conditions_on(factor):
+            if signs in sg.EACH:
+                return signs
+            if term.atoms and term.den.is_one() and set(term.atoms) <= set(factor.atoms):
+                coefficient, powers = term.monomials[0]
+                scale = next((c / coefficient for c, same in factor.monomials if same == powers), 0)
+                rest = factor - term * scale
+                if scale and not (factor.atom and rest.atoms):
+                    signs &= sg.plus(sg.times(sg.of_number(scale), stated), self._by_monomials(rest))
+        if signs not in sg.EACH:
+            with suppress(Rejected):
+                if guided := self._guided(factor):
+                    guide, outer = guided
+                    signs &= outer.sign(guide) or (sg.NONZERO if outer.shows(guide, sg.NONZERO) else sg.ANY)
+        if signs not in sg.EACH and (twin := axioms.with_same_sign(factor, self)) is not None:
+            signs &= self.sign(twin) or self.evident(twin)
+        return signs
+
+    def _by_monomials(self, polynomial: Term) -> int:
+        total = sg.NULL
+        for coefficient, powers in polynomial.monomials:
+            signs = (sg.raised(self._of_factor(atom.term), n) for atom, n in powers.items())
+            total = sg.plus(total, reduce(sg.times, signs, sg.of_number(coefficient)))
+            if total == sg.ANY:
+                break
+        return total
+
+    def _guided(self, term: Term) -> "tuple[Term, Facts] | None":
+        """A guide to the sign of a term near a point, if one neighbourhood serves all the inner variables."""
+        involved = set(term.free)
+        for place, scope in reversed(list(enumerate(self.scopes))):
+            if scope.variable not in involved:
+                continue
+            if scope.guide:
+                if any(scope.variable in end.free for s in self.scopes[place + 1 :] for end in s.ends
+                       if s.variable in involved):  # fmt: skip
+                    return None
+                scopes = (*self.scopes[:place], Scope(scope.variable, ()), *self.scopes[place + 1 :])
+                outer = self.memo.setdefault(("outside", place), replace(self, scopes=scopes))
+                return scope.guide(term, self), outer
+            if scope.variable.kind == "real" or not scope.ends or any(map(is_infinite, scope.ends)):
+                return None
+            involved.update(*(end.free for end in scope.ends))
+        return None
+
+    def _conditions_on(self, term: Term) -> list[Condition]:
+        return [*self.known, *(condition for atom in term.atoms for condition in self._instances(atom))]
+
+    def _instances(self, atom: Atom) -> list[Condition]:
+        """The universal conditions, at those values of their variables that bring this atom in."""
+        if self.universal and atom.args and ("instances", atom) not in self.memo:
+            self.memo["instances", atom] = found = []
+            for each in self.universal:
+                for values in axioms.matches(each.condition[0], each.variables, atom):
+                    with suppress(Rejected):
+                        if all(self.shows(renamed(term, values), signs) for term, signs in each.where):
+                            found.append((renamed(each.condition[0], values), each.condition[1]))
+        return self.memo.get(("instances", atom), [])
+
+    def bearing_on(self, *terms: Term) -> list[Clause]:
+        """The facts that are linked to these terms, with the properties of every atom in them."""
+        clauses: list[Clause] = []
+        atoms = list(dict.fromkeys(atom for term in terms for atom in term.atoms))
+        waiting = list(self.known)
+        for place, atom in enumerate(atoms):
+            if place == MAX_ATOMS:
+                break
+            topics = _topics(atom.term)
+            linked = [condition for condition in waiting if not topics.isdisjoint(_topics(condition[0]))]
+            waiting = [condition for condition in waiting if condition not in linked]
+            new: list[Clause] = [(condition,) for condition in linked]
+            if place < MAX_ATOMS // 3:
+                new += [(condition,) for condition in self._instances(atom)]
+            new += [((atom.term, self._of_factor(atom.term)),), *axioms.clauses(atom, atoms[:place], self)]
+            clauses += new
+            seen = (other for clause in new for term, _ in clause for other in term.atoms)
+            atoms += [other for other in dict.fromkeys(seen) if other not in atoms]
+        for factor, _ in (pair for term in terms for pair in term.factors()[1]):
+            clauses.append(((factor, self._of_factor(factor)),))
+        return clauses
+
+
+def _topics(term: Term) -> set[Atom | str]:
+    return {*term.free, *(atom.name for atom in term.everywhere() if is_unknown(atom))}
