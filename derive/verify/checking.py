@@ -3,6 +3,7 @@
 import math
 import pickle
 from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -17,7 +18,7 @@ from derive.verify.corrections import advice
 from derive.verify.counterexamples.search import Search
 from derive.verify.kernel import proved
 from derive.verify.reading import Reading, read_claim
-from derive.verify.settling import Clock, Outcome, refute_quickly, settle
+from derive.verify.settling import OUR_BUG, Clock, Outcome, refute_quickly, settle
 from derive.verify.verdict import Status, Verdict
 
 DEFAULT_TIMEOUT = 10
@@ -115,11 +116,18 @@ def _unpacked(claim: bytes) -> Claim:
 
 
 def _judge_packed(seconds: float, claim: bytes) -> Verdict:
-    return _judge(_unpacked(claim), Clock(seconds))
+    try:
+        return _judge(_unpacked(claim), Clock(seconds))
+    except MemoryError:
+        raise
+    except Exception as error:  # one claim's trouble must not cost a whole document its verdicts
+        return Verdict(Status.UNDECIDED, reason=f"{OUR_BUG}: {type(error).__name__}: {error}")
 
 
 def _advise_packed(seconds: float, claim: bytes) -> dict[str, Any]:
-    return advice(_unpacked(claim), Clock(seconds))
+    with suppress(Exception):  # the refutation stands without advice
+        return advice(_unpacked(claim), Clock(seconds))
+    return {}
 
 
 def _judge(claim: Claim, clock: Clock) -> Verdict:

@@ -11,6 +11,8 @@ from derive.verify.kernel import Theorem
 from derive.verify.search import prove
 from derive.verify.verdict import Status
 
+OUR_BUG = "this is a bug in derive, please report it"
+
 
 class Clock:
     """Shares out what is left of a claim's CPU time, so that a stage that is stuck cannot starve the next."""
@@ -62,7 +64,7 @@ def _spot_checked(theorem: Theorem, search: Search, clock: Clock) -> Outcome:
             left, right = found.sides()
             return Outcome(
                 Status.UNDECIDED,
-                f"this is a bug in derive, please report it: a proof was accepted, yet the sides are "
+                f"{OUR_BUG}: a proof was accepted, yet the sides are "
                 f"{left} and {right} at {found.where() or 'every point'}",
             )
     return Outcome(Status.PROVED, theorem=theorem)
@@ -73,7 +75,7 @@ def _unproved(search: Search, no_proof: str) -> Outcome:
         return Outcome(Status.UNDECIDED, f"{no_proof}, and {search.obstacle}")
     if search.is_constant and search.is_thorough:
         return Outcome(Status.TESTED, "both sides evaluated in exact or ball arithmetic")
-    count = len({trial.where() for trial in search.passed})
+    count = len({trial.where() for trial in search.passed if trial.is_positive or not search.goal.lenient})
     if count == 0:
         cause = (
             "could not be evaluated" if search.unknown or not search.is_thorough else "were not both defined"
@@ -84,6 +86,7 @@ def _unproved(search: Search, no_proof: str) -> Outcome:
     points = f"{count} point{'s' * (count > 1)}"
     if not search.is_thorough or len(search.passed) < max(ENOUGH_POINTS, search.unknown):
         return Outcome(Status.UNDECIDED, f"{no_proof}; it holds at {points}, but too few could be evaluated")
+    points += " with positive values" * search.goal.lenient
     return Outcome(Status.TESTED, f"held at {points}{_sizes(search)}, in exact or ball arithmetic")
 
 

@@ -81,6 +81,14 @@ def test_a_proof_that_a_point_contradicts_is_reported_as_our_bug(monkeypatch):
 
 
 @forks
+def test_a_crash_costs_one_claim_and_no_refutation(monkeypatch):
+    monkeypatch.setattr(settling, "prove", lambda goal: 1 / 0)
+    crashed, refuted = check_all([Claim("x + x = 2x"), Claim("x + x = 3x")])
+    assert crashed.status == "undecided" and "bug in derive" in crashed.reason
+    assert refuted.status == "refuted"
+
+
+@forks
 def test_a_stuck_prover_leaves_time_for_the_search(monkeypatch):
     monkeypatch.setattr(settling, "prove", spin)
     (verdict,) = check_all([Claim(r"\min(x, 1000) = x")], timeout=1.5, corrections=False)
@@ -131,7 +139,7 @@ REWRITINGS = [
     (r"\ln((A)(B))", r"\ln(a) + \ln(b)"),
     (r"\sqrt{(A)^2 (B)}", r"(a)\sqrt{b}"),
     (r"(A)(B)", r"(b)(a)"),
-    (r"\sum_{k=1}^{3} k(A) + B", r"6(a) + b"),
+    (r"\sum_{k=1}^{3} k \cdot (A) + B", r"6(a) + b"),
 ]
 
 

@@ -1,10 +1,10 @@
 """The search for a correction. Candidates are screened at a few points, then proved or tested."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from itertools import islice
-from typing import Any
+from typing import Any, NamedTuple
 
 from flint import ctx
 
@@ -14,7 +14,7 @@ from derive.notation.latex import latex
 from derive.notation.reading import Node, walk
 from derive.verify.claim import Claim
 from derive.verify.corrections.differences import Difference, difference
-from derive.verify.corrections.edits import Editor, reversals
+from derive.verify.corrections.edits import Edit, Editor, reversals
 from derive.verify.counterexamples.search import Search
 from derive.verify.counterexamples.trials import Trial
 from derive.verify.evaluation.evaluator import Evaluator
@@ -24,105 +24,107 @@ from derive.verify.reading import Reading, read_claim
 from derive.verify.settling import Clock, refute_quickly, settle
 from derive.verify.verdict import Status
 
-_MOST_EDITS, _MOST_NAMES, _MOST_SETTLED = 500, 6, 3
-_SCREENING_WORK = 600_000
+_MOST_EDITS, _MOST_NAMES, _MOST_SETTLED = 300, 6, 3
+_SCREENING_WORK = 200_000
+
+
+class _Correction(NamedTuple):
+    shown: str
+    goals: Sequence[Goal]
 
 
 def advice(claim: Claim, clock: Clock) -> dict[str, Any]:
     """The `difference` and `correction` of a refuted claim's verdict, where they are found."""
-    reading = read_claim(claim)
-    if (false := _false_link(reading, clock)) is None:
-        return {}
-    link, trials = false
-    goal, found = reading.goals[link], {}
-    true_side = goal.lhs
-    for shown, mended in islice(_screened(claim, reading, link, trials, clock), _MOST_SETTLED):
-        if _stands(mended, clock):
-            found["correction"] = shown
-            true_side = mended.rhs if mended.lhs == goal.lhs else true_side
-            break
-    gap: Difference | None = None
-    if goal.relation == "=" and trials and not goal.premises:
-        with at_most(clock.share(0.4)):
-            gap = difference(goal, trials, true_side)
-    if gap:
-        found["difference"] = gap.describe(goal.assumptions)
-        if "correction" not in found and len(reading.goals) == 1:
-            rhs = gap.mended(goal.rhs)
-            if rhs != goal.lhs and _stands(replace(goal, rhs=rhs), clock):
-                found["correction"] = latex(rhs, assume=goal.assumptions)
-    return found
-
-
-def _false_link(reading: Reading, clock: Clock) -> tuple[int, list[Trial]] | None:
-    """Which goal to mend, and its values at ordinary points."""
+    reading, adviser = read_claim(claim), None
     with at_most(clock.share(0.3)):
-        for link, goal in enumerate(reading.goals):
-            trials = Search(goal).sample(3, 100_000)
-            if len(reading.goals) == 1 or not all(trial.holds for trial in trials):
-                return link, trials
-    return None
+        samples = (Search(goal).sample(3, 100_000) for goal in reading.goals)
+        # A claim that fails only in special places has the wrong range, not the wrong formula.
+        false = (
+            _Adviser(claim, reading, link, trials, clock)
+            for link, (goal, trials) in enumerate(zip(reading.goals, samples, strict=True))
+            if not all(trial.holds for trial in trials) or (goal.relation != "=" and len(reading.goals) == 1)
+        )
+        adviser = next(false, None)
+    return adviser.advice() if adviser else {}
 
 
-def _stands(goal: Goal, clock: Clock) -> bool:
-    search, own = Search(goal), Clock(clock.share(0.6))
-    return (refute_quickly(search, own) or settle(search, own)).status in (Status.PROVED, Status.TESTED)
+class _Adviser:
+    """Mends one false link of a claim, given its values at a few ordinary points."""
 
+    def __init__(self, claim: Claim, reading: Reading, link: int, trials: list[Trial], clock: Clock) -> None:
+        self.claim, self.reading, self.link, self.trials, self.clock = claim, reading, link, trials, clock
+        self.goal = reading.goals[link]
+        self.source = claim.formula if isinstance(claim.formula, str) else ""
+        chains = [node for node in walk(reading.tree) if node.kind == "chain"] if reading.tree else []
+        self.chain = chains[0] if chains and len(chains[0].children) == 2 * len(reading.goals) + 1 else None
 
-def _screened(
-    claim: Claim, reading: Reading, link: int, trials: Sequence[Trial], clock: Clock
-) -> Iterator[tuple[str, Goal]]:
-    """Edited claims that hold at the trials' points, each with the text to show for it."""
-    goal, work = reading.goals[link], 0
-    if goal.relation == "=" and all(trial.holds for trial in trials):
-        return  # it fails only in special places, so that its range is at fault and not its formula
-    for source, shown in islice(_candidates(claim, reading, link), _MOST_EDITS):
-        if work > _SCREENING_WORK or ((left := clock.share(1)) is not None and left < 1):
+    def advice(self) -> dict[str, Any]:
+        """The right side is the likelier to be wrong, so the left is edited last."""
+        if self.goal.relation != "=":
+            found = self._first_true(self._reversed())
+            return {"correction": found.shown} if found else {}
+        found, gap = self._first_true(self._edited(2)), None
+        if not self.goal.premises:
+            with at_most(self.clock.share(0.4)):
+                gap = difference(
+                    self.goal, self.trials, found.goals[self.link].rhs if found else self.goal.lhs
+                )
+        found = found or self._first_true(self._mended(gap)) or self._first_true(self._edited(0))
+        return {
+            "difference": gap and gap.describe(self.goal.assumptions),
+            "correction": found and found.shown,
+        }
+
+    def _first_true(self, candidates: Iterable[_Correction]) -> _Correction | None:
+        return next((c for c in islice(candidates, _MOST_SETTLED) if all(map(self._stands, c.goals))), None)
+
+    def _stands(self, goal: Goal) -> bool:
+        search, clock = Search(goal), Clock(self.clock.share(0.6))
+        return (refute_quickly(search, clock) or settle(search, clock)).status in (
+            Status.PROVED,
+            Status.TESTED,
+        )
+
+    def _mended(self, gap: Difference | None) -> Iterator[_Correction]:
+        if gap and len(self.reading.goals) == 1 and (rhs := gap.mended(self.goal.rhs)) != self.goal.lhs:
+            yield _Correction(latex(rhs, assume=self.goal.assumptions), [replace(self.goal, rhs=rhs)])
+
+    def _reversed(self) -> Iterator[_Correction]:
+        if self.chain:
+            relation = self.chain.children[2 * self.link + 1]
+            yield from self._read(reversals(self.source, relation, self.goal.relation))
+
+    def _edited(self, offset: int) -> Iterator[_Correction]:
+        """Edits of the left (offset 0) or right (2) side that fit the trials."""
+        if not self.chain:
             return
-        try:
-            goals = read_claim(replace(claim, formula=source)).goals
-        except InputError:
-            continue
-        if len(goals) != len(reading.goals) or (mended := goals[link]).lhs == mended.rhs:
-            continue
-        fits = True
-        for trial in trials if goal.relation == "=" else ():
-            evaluator = Evaluator(trial.point.changed({}), bits=24, budget=50_000)
-            fits = _fits(mended, goal, trial, evaluator)
-            work += evaluator.work
-            if not fits:
-                break
-        if fits:
-            yield shown, mended
+        side, work = self.chain.children[2 * self.link + offset], 0
+        for candidate in self._read(Editor(self.source, side, _names(self.source, self.chain))):
+            evaluators = [Evaluator(trial.point.changed({}), bits=24, budget=50_000) for trial in self.trials]
+            mended = candidate.goals[self.link]
+            if all(self._fits(mended, *pair) for pair in zip(self.trials, evaluators, strict=True)):
+                shown = candidate.shown
+                if offset and len(candidate.goals) == 1:
+                    shown = shown[side.start : len(shown) - len(self.source) + side.end].strip()
+                yield candidate._replace(shown=shown)
+            if (work := work + sum(evaluator.work for evaluator in evaluators)) > _SCREENING_WORK:
+                return
 
+    def _read(self, edits: Iterable[Edit]) -> Iterator[_Correction]:
+        for text in islice(dict.fromkeys(edit.applied(self.source) for edit in edits), _MOST_EDITS):
+            if (left := self.clock.share(1)) is not None and left < 1:
+                return
+            with suppress(InputError):
+                goals = read_claim(replace(self.claim, formula=text)).goals
+                if len(goals) == len(self.reading.goals) and goals[self.link].lhs != goals[self.link].rhs:
+                    yield _Correction(text, goals)
 
-def _fits(mended: Goal, goal: Goal, trial: Trial, evaluator: Evaluator) -> bool:
-    with suppress(NoValueError), ctx.workprec(128):
-        left = trial.left if mended.lhs == goal.lhs else evaluator.finite(mended.lhs, {})
-        right = trial.right if mended.rhs == goal.rhs else evaluator.finite(mended.rhs, {})
-        return not is_nonzero(left - right)
-    return False
-
-
-def _candidates(claim: Claim, reading: Reading, link: int) -> Iterator[tuple[str, str]]:
-    """Each edited claim, and what to show for it: the right side alone, if the edit was there."""
-    source, tree, goal = claim.formula, reading.tree, reading.goals[link]
-    chains = [node for node in walk(tree) if node.kind == "chain"] if tree else []
-    if not isinstance(source, str) or not chains or len(chains[0].children) != 2 * len(reading.goals) + 1:
-        return
-    left, relation, right = chains[0].children[2 * link : 2 * link + 3]
-    if goal.relation != "=":
-        for edit in reversals(source, relation, goal.relation):
-            yield edit.applied(source), edit.applied(source).strip()
-        return
-    seen, names = {source}, _names(source, chains[0])
-    for side in (right, left):
-        for edit in Editor(source, side, names):
-            if (edited := edit.applied(source)) not in seen:
-                seen.add(edited)
-                alone = side is right and len(reading.goals) == 1
-                shown = edited[right.start : len(edited) - len(source) + right.end] if alone else edited
-                yield edited, shown.strip()
+    def _fits(self, mended: Goal, trial: Trial, evaluator: Evaluator) -> bool:
+        with suppress(NoValueError), ctx.workprec(128):
+            left = trial.left if mended.lhs == self.goal.lhs else evaluator.finite(mended.lhs, {})
+            right = trial.right if mended.rhs == self.goal.rhs else evaluator.finite(mended.rhs, {})
+            return not is_nonzero(left - right)
+        return False
 
 
 def _names(source: str, chain: Node) -> list[str]:

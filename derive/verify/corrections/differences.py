@@ -51,6 +51,8 @@ def difference(goal: Goal, trials: Sequence[Trial], true_side: sp.Expr) -> Diffe
     """The shortest account that fits every trial. `true_side` is the left side, or something equal to it."""
     found = [*_guessed(goal, trials), *_factored(true_side, goal.rhs)]
     short = [item for item in found if item.amount != 0 and sp.count_ops(item.amount) <= _LARGEST_TOLD]
+    if not symbols_in(sp.Tuple(goal.lhs, goal.rhs)):
+        short = [item for item in short if item.amount.is_Rational and len(str(item.amount)) < 40]
     return min(short, key=lambda item: (sp.count_ops(item.amount), not item.is_factor), default=None)
 
 

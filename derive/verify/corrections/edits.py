@@ -45,8 +45,8 @@ class Editor:
     def __iter__(self) -> Iterator[Edit]:
         kinds = (
             self._signs,
-            self._numbers,
             self._removals,
+            self._numbers,
             self._shifts,
             self._powers,
             self._swaps,
@@ -70,6 +70,10 @@ class Editor:
         parent = self._parent(node)
         return bool(parent and parent.kind in ("power", "factorial") and parent.children[0] is node)
 
+    def _is_exponent(self, node: Node) -> bool:
+        parent = self._parent(node)
+        return bool(parent and parent.kind == "power" and parent.children[0] is not node)
+
     def _put(self, node: Node, text: str, loose: bool = False) -> Edit:
         """Replace a node. A `loose` text is a sum or product, which may need brackets to stay together."""
         parent, before = self._parent(node), self.source[: node.start].rstrip()
@@ -77,9 +81,11 @@ class Editor:
         if len(text) > 1 and (
             before.endswith(("^", "_")) or (parent and self._is_bare_argument(node, parent))
         ):
-            text = f"{{{text}}}" if self.is_latex else f"({text})"
-        elif loose and parent and not (before.endswith(("{", "(", "[", "=", ",")) and after[:1] in "})],"):
-            text = f"({text})"
+            text = self._braced(text)
+        elif loose and parent:
+            is_enclosed = before.endswith(("{", "(", "[", "=", ",")) and after[:1] in "})],"
+            is_added = parent.kind == "sum" and not before.endswith("-")
+            text = text if is_enclosed or is_added else f"({text})"
         return Edit(node.start, node.end, text)
 
     def _is_bare_argument(self, node: Node, parent: Node) -> bool:
@@ -91,27 +97,29 @@ class Editor:
         if node.kind == "operator" and node.text in "+-":
             is_leading = parent is not None and parent.children[0] is node
             yield Edit(node.start, node.end, "-" if node.text == "+" else "" if is_leading else "+")
-        elif parent is None or (parent.kind == "power" and not self._is_base(node)):
-            if not self._text(node).startswith("-"):
-                yield self._put(node, f"-{self._text(node)}")
+        elif (parent is None or self._is_exponent(node)) and not self._text(node).startswith("-"):
+            yield self._put(node, f"-{self._text(node)}")
 
     def _numbers(self, node: Node) -> Iterator[Edit]:
         if node.kind == "number" and (digits := self._text(node)).isdigit() and len(digits) < 30:
-            n = int(digits)
+            n, within = int(digits), getattr(self._parent(node), "kind", None)
+            # A term of 0, or a factor or power of 1, is better left out.
+            least = 2 if within == "product" or self._is_exponent(node) else 1 if within == "sum" else 0
             for other in dict.fromkeys((n + 1, n - 1, 2 * n, n // 2, n + 2, n - 2, 3 * n)):
-                if other >= 0 and other != n and (other > 1 or not self._is_neutral_place(node)):
+                if other >= least and other != n:
                     yield self._put(node, str(other))
-
-    def _is_neutral_place(self, node: Node) -> bool:
-        """Whether a 1 here would be better left out."""
-        parent = self._parent(node)
-        return bool(
-            parent and (parent.kind == "product" or (parent.kind == "power" and not self._is_base(node)))
-        )
 
     def _removals(self, node: Node) -> Iterator[Edit]:
         if node.kind in ("sum", "product"):
             operands = [child for child in node.children if child.kind != "operator"]
+            parent = self._parent(node)
+            if (
+                parent
+                and parent.text == "("
+                and node.kind == "sum"
+                and [o.kind for o in operands] == ["name", "number"]
+            ):
+                yield Edit(parent.start, parent.end, self._text(operands[0]))
             for previous, operand in pairwise(operands):
                 yield Edit(previous.end, operand.end, "")
             if len(operands) > 1:
@@ -136,6 +144,14 @@ class Editor:
             if node.kind == "name" and self.is_latex:
                 yield self._put(node, rf"\sqrt{{{self._text(node)}}}")
             yield self._put(node, f"{self._text(node)}!")
+            yield from (self._put(node, f"{self._text(node)}^{self._braced(name)}") for name in self.names)
+        elif node.kind == "sum" and getattr(self._parent(node), "kind", None) == "fraction":
+            yield self._put(node, f"({self._text(node)})^2")
+        elif node.kind == "series":
+            yield self._put(node, rf"\left({self._text(node)}\right)^2")
+
+    def _braced(self, text: str) -> str:
+        return text if len(text) == 1 else f"{{{text}}}" if self.is_latex else f"({text})"
 
     def _swaps(self, node: Node) -> Iterator[Edit]:
         operands = [child for child in node.children if child.kind != "operator"]
@@ -153,6 +169,6 @@ class Editor:
             return
         if parent is None or parent.kind in ("fraction", "sum", "power", "root"):
             text = f"({self._text(node)})" if node.kind == "sum" else self._text(node)
-            for factor in ("2", *self.names):
+            for factor in ("2", *self.names, *(f"(1{sign}{name})" for name in self.names for sign in "+-")):
                 times = "*" if not self.is_latex else r" \cdot " if text[0].isdigit() else ""
                 yield self._put(node, _joined(factor + times, text))

@@ -32,6 +32,7 @@ _QUICK_WORK, _SHRINKING_WORK, _DEEP_WORK, _POINT_WORK = 15_000, 100_000, 600_000
 _ROUGH_BITS, _FINE_BITS, _FINEST_BITS = 32, 160, 2000
 _RANDOM_POINTS = 180
 _NATURAL_POINTS = 24
+_RANGE_UNSAID = "it fails at {}, but may hold on a range that is not stated; give that with `assume`"
 
 ENOUGH_POINTS = 10
 """With fewer points than this evaluated, a claim that has symbols is not called tested."""
@@ -73,13 +74,16 @@ class Search:
             return None
         if self.goal.lenient:
             found = self._natural(_NATURAL_POINTS, _DEEP_WORK, decisive=True)
-            if found or self.obstacle or not self._is_fully_stated():
-                self.is_thorough = True
-                return found or self._precisely()
+            if found or self.obstacle:
+                return found
         end = self.work + _DEEP_WORK
         for trial in self._adversarial(self.problem, end):
-            if trial and not trial.holds and (trial.is_finite or not self.goal.lenient):
-                return self._final(trial)
+            if trial and not trial.holds:
+                if not self.goal.lenient or (trial.is_finite and self._is_stated_inequality()):
+                    return self._final(trial)
+                if trial.is_finite and trial.is_positive:
+                    self.obstacle = _RANGE_UNSAID.format(trial.where())
+                    break
             if self.work > end:
                 break
         self.is_thorough = True
@@ -133,26 +137,25 @@ class Search:
         failed = [trial for trial in trials if not trial.holds]
         if not failed:
             return None
-        if self.passed:
-            if self.goal.relation == "=" or not self._is_fully_stated():
-                where = failed[0].where()
-                self.obstacle = f"it holds at some values but not at {where}; state the range with `assume`"
-            return None
-        if not failed[0].keys:
-            return failed[0]
-        if not decisive:
-            return self._natural(_NATURAL_POINTS, 20 * work, True) if self.goal.relation == "=" else None
-        if self.goal.relation != "=" and not self._is_fully_stated():
-            self.obstacle = (
-                "it fails at the values tried, but may hold on some range; state that with `assume`"
-            )
-            return None
-        return self._final(failed[0])
+        is_equation = self.goal.relation == "="
+        if (
+            not failed[0].keys
+            or self._is_stated_inequality()
+            or (is_equation and decisive and not self.passed)
+        ):
+            return self._final(failed[0])
+        if is_equation and not self.passed:
+            return self._natural(_NATURAL_POINTS, 20 * work, decisive=True)
+        self.obstacle = _RANGE_UNSAID.format(failed[0].where())
+        return None
 
-    def _is_fully_stated(self) -> bool:
-        """Whether the author gave a range for every symbol."""
-        ranges = [condition for condition in self.goal.assumptions if not isinstance(condition, sp.Contains)]
-        return symbols_in(sp.Tuple(self.goal.lhs, self.goal.rhs)) <= symbols_in(sp.Tuple(*ranges))
+    def _is_stated_inequality(self) -> bool:
+        """Whether it is an inequality, and the author gave a range for everything in it."""
+        goal, sides = self.goal, sp.Tuple(self.goal.lhs, self.goal.rhs)
+        ranges = sp.Tuple(*(c for c in goal.assumptions if not isinstance(c, sp.Contains)))
+        families = sp.Tuple(*(rule.condition for rule in goal.universal)).atoms(sp.IndexedBase)
+        unknowns = sides.atoms(sp.IndexedBase, AppliedUndef)
+        return goal.relation != "=" and symbols_in(sides) <= symbols_in(ranges) and unknowns <= families
 
     def _precisely(self) -> Trial | None:
         """Look again at a point that passed only by overlapping balls."""

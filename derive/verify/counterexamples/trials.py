@@ -51,6 +51,10 @@ class Trial:
     def is_finite(self) -> bool:
         return self.gap is not None
 
+    @property
+    def is_positive(self) -> bool:
+        return all(value > 0 for key in self.keys if is_exact(value := self.point[key]))
+
     def values(self) -> dict[str, str]:
         """The point in plain text: symbols, then members, then the formulas chosen for unknown functions."""
         symbols = sp.ordered(key for key in self.keys if not isinstance(key, Member))

@@ -39,6 +39,9 @@ class Member(NamedTuple):
     at: tuple[fmpq, ...]
     orders: tuple[int, ...] = ()
 
+    def __hash__(self) -> int:
+        return hash((self.name, self.orders, *(place.p for place in self.at)))
+
 
 class Evaluator:
     """Values at one point, which maps symbols and members to fractions or to expressions in the others.

@@ -41,6 +41,10 @@ class Scale(NamedTuple):
     degree: fmpq = ZERO
     logs: fmpq = ZERO
 
+    def __hash__(self) -> int:
+        # python-flint hashes a fraction by way of `fractions`, which would be a third of all the time here.
+        return hash((self.rate.p, self.ratio.p, self.degree.p))
+
     def times(self, other: "Scale") -> "Scale":
         a, b = self, other
         return Scale(a[0] + b[0], a[1] + b[1], a[2] * b[2], a[3] + b[3], a[4] + b[4])
@@ -100,6 +104,7 @@ def growth(scale: Scale) -> tuple[fmpq, ...]:
         return scale.tower, fraction(_full_rate(scale)), scale.degree, scale.logs
 
 
+@lru_cache(maxsize=2**12)
 def trend(scale: Scale) -> int:
     """1 if the scale grows without bound, -1 if it dies away, and 0 if neither."""
     return (growth(scale) > growth(UNIT)) - (growth(scale) < growth(UNIT))

@@ -16,7 +16,7 @@ COUNT = (r"n \in \mathbb{Z}", r"n \ge 1")
         (r"\prod_{k=0}^n \rho = \rho^n", LOAD + COUNT, r"\rho^{n+1}"),
         ("rho + rho^2/(1-rho) = rho/(1+rho)", LOAD, "rho/(1-rho)"),
         (r"\rho < \rho^2", LOAD, r"\rho > \rho^2"),
-        ("2x + x = 3x = 4x", (), "2x + x = 3x = 3x"),
+        ("2x + x = 4x = x + x + x", (), "2x + x = 3x = x + x + x"),
     ],
 )
 def test_the_correction_is_a_small_edit_of_the_authors_text(formula, assume, correction):
