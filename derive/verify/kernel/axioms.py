@@ -75,6 +75,8 @@ def signs_of_body(atom: Atom, facts: "Facts") -> int:
 def clauses(atom: Atom, earlier: list[Atom], facts: "Facts") -> Iterator[Clause]:
     """Relations of an atom to its arguments, and to earlier atoms of its kind."""
     y, x = atom.term, atom.args[0] if atom.args else ONE
+    # Arithmetic would use up a relation among roots or gamma terms, so it is stated of their twins.
+    twin = Atom("twin", y).term
     others = [other for other in earlier if other.kind == atom.kind]
     if not atom.free and (ball := _enclosure(atom)) is not None and ball.is_finite():
         yield ((y - fmpq((ball * _GRID).lower().floor().unique_fmpz(), _GRID), sg.NONNEGATIVE),)
@@ -89,8 +91,6 @@ def clauses(atom: Atom, earlier: list[Atom], facts: "Facts") -> Iterator[Clause]
             yield (x - 1, sg.NULL), (x * y - x + 1, sg.POSITIVE)
             yield (x - 1, sg.NONZERO), (y, sg.NULL)
         case "root" if (c := atom.args[1].value).q <= _MAX_DEGREE:
-            # Arithmetic would reduce a power of the root itself, so a twin stands in for it.
-            twin = Atom("twin", y).term
             yield ((twin - y, sg.NULL),)
             yield ((twin ** int(c.q) - x ** int(c.p), sg.NULL),)
         case "abs":
@@ -104,8 +104,14 @@ def clauses(atom: Atom, earlier: list[Atom], facts: "Facts") -> Iterator[Clause]
             yield ((Atom("sin", x).term ** 2 + Atom("cos", x).term ** 2 - 1, sg.NULL),)
         case "erf":
             yield ((1 - y * y, sg.POSITIVE),)
-        case "gamma" if x.is_whole:
-            yield ((y - 1, sg.NONNEGATIVE),)
+        case "gamma":
+            if x.is_whole:
+                yield ((y - 1, sg.NONNEGATIVE),)
+            for other in others:
+                if other.kin == atom.kin and abs((x - other.args[0]).value) <= _MAX_DEGREE:
+                    yield ((twin - y, sg.NULL),)
+                    yield ((twin - y / other.term * Atom("twin", other.term).term, sg.NULL),)
+                    yield ((Atom("twin", other.term).term - other.term, sg.NULL),)
         case "sum" | "product":
             for other in others:
                 if other.args[0] == x:

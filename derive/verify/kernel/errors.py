@@ -19,8 +19,8 @@ class UnknownSign(Rejected):
         self.term = term
         self.wanted = wanted
         self.facts = facts
-        self.in_denominator = False
-        """Whether the term is a denominator that the author wrote."""
+        self.denominator: object = None
+        """The denominator, as the author wrote it, that the term comes from."""
 
 
 class NotWhole(Rejected):

@@ -10,7 +10,7 @@ from sympy.core.function import AppliedUndef
 from derive.verify.kernel import functions
 from derive.verify.kernel import signs as sg
 from derive.verify.kernel.calculus import derivative_at
-from derive.verify.kernel.errors import NotWhole, Rejected, UnknownSign, require
+from derive.verify.kernel.errors import NotWhole, UnknownSign, require
 from derive.verify.kernel.evidence import Evaluator, Operation
 from derive.verify.kernel.facts import Facts
 from derive.verify.kernel.rules.integrals import upper_gamma
@@ -117,7 +117,7 @@ class Reader:
             try:
                 facts.need(base, sg.NONZERO)
             except UnknownSign as error:
-                error.in_denominator = True
+                error.denominator = expr.base
                 raise
         return functions.power(base, exponent, facts)
 

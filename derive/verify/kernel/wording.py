@@ -26,6 +26,7 @@ _PHRASES = {
     "logarithms": "taking logarithms",
     "eliminate": "substitution",
     "subtract": "combining equations",
+    "tangent": "the tangent to the logarithm",
     "termwise": "comparison term by term",
     "monotone": "the mean value theorem",
 }

@@ -95,6 +95,15 @@ def logarithms(statement: Statement, subtracted: Term) -> list[Statement]:
 
 
 @inference
+def tangent(statement: Statement, x: Term) -> list[Statement]:
+    """A positive x is at least 1 + log x, and more unless it is 1."""
+    facts = statement.facts
+    x = checked(x, facts)
+    strict = facts.shows(x - 1, sg.NONZERO)
+    return [_knowing(statement, x - 1 - functions.log(x, facts), sg.POSITIVE if strict else sg.NONNEGATIVE)]
+
+
+@inference
 def rewrite(statement: Statement, atom: Atom, step: Step) -> list[Statement]:
     """Put for a sum, a product or an integral its value by some method."""
     facts = statement.facts

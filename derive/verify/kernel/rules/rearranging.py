@@ -30,6 +30,17 @@ def split(operation: Operation, facts: Facts, point: Term, first: Step, second: 
 
 
 @method("sum", "integral")
+def widen(operation: Operation, facts: Facts, start: Term, whole: Step, head: Step) -> Term:
+    """Begin earlier, and take off what that adds."""
+    start = checked(start, facts)
+    require(not is_infinite(operation.low), "the range has no start")
+    extra = operation.over(start, operation.low - int(operation.kind == "sum"))
+    require_forwards(extra, facts)
+    require_forwards(operation, facts)
+    return finite(operation.over(start, operation.high), whole, facts) - finite(extra, head, facts)
+
+
+@method("sum", "integral")
 def linearity(
     operation: Operation, facts: Facts, parts: tuple[tuple[Term, Term, Step], ...], proof: Step | None = None
 ) -> Term:

@@ -1,0 +1,183 @@
+"""Routes to an inequality that the solver does not see by itself."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import replace
+from itertools import combinations
+from typing import TYPE_CHECKING
+
+from derive.verify.kernel import functions
+from derive.verify.kernel import signs as sg
+from derive.verify.kernel.calculus import derivative
+from derive.verify.kernel.errors import Rejected
+from derive.verify.kernel.evidence import Operation, Step
+from derive.verify.kernel.limits import end_value
+from derive.verify.kernel.rules import evaluate, reduced
+from derive.verify.kernel.substitution import substitute
+from derive.verify.kernel.terms import INFINITY, ONE, ZERO, Atom, Term, monomial, multiplied
+from derive.verify.kernel.variables import is_infinite, is_unknown, opened
+from derive.verify.search.algebra import root_of
+from derive.verify.search.chains import Chain
+from derive.verify.search.operations import KEEP
+from derive.verify.search.termwise import by_range, knowing
+
+if TYPE_CHECKING:
+    from derive.verify.search.statements import Prover
+
+_TRANSCENDENTAL = ("exp", "log", "atan", "erf", "sin", "cos", "integral", "power")
+
+
+def cleared(chain: Chain) -> Chain:
+    """Without the factors of known sign, and turned so that the sign wanted is not negative."""
+    if chain.statement.signs in (sg.NULL, sg.NONZERO):
+        return chain if chain.term.den.is_one() else chain.then("numerator")
+    factor = -ONE if chain.statement.signs & sg.NEGATIVE else ONE
+    for each, n in chain.term.factors()[1]:
+        if sign := chain.facts.sign(each):
+            factor /= (each if sign == sg.POSITIVE else -each) ** n
+    with suppress(Rejected):
+        return chain if factor == 1 else chain.then("scale", factor)
+    return chain
+
+
+def by_tangents(prover: "Prover", chain: Chain) -> Iterator[Step | None]:
+    """`log x <= x - 1`, for the products that the logarithms and exponentials in the term suggest."""
+    if chain.statement.signs == sg.NULL:
+        return
+    groups: dict[Term, Term] = {}
+    for c, powers in chain.term.collect(lambda atom: atom.kind == "log"):
+        if sum(powers.values()) == 1:
+            unit = next((unit for unit in groups if (c / unit).value is not None), c)
+            groups[unit] = groups.get(unit, ZERO) + monomial(powers) * c / unit
+    cores = [monomial(powers) for _, powers in chain.term.collect(lambda a: a.kind in ("exp", "root"))]
+    ratios = [
+        a / b
+        for a, b in combinations(cores[:4], 2)
+        if any(each.kind == "exp" for each in (a / b).everywhere())
+    ]
+    after = Chain(chain.statement)
+    for x in (*map(functions.exp, groups.values()), *ratios):
+        with prover.finder.effort.trying():
+            after = after.then("tangent", x).then("tangent", 1 / x)
+    if after.steps and after.facts.shows(after.term, after.statement.signs):
+        yield after.closed_by(Step("evident"))
+
+
+def by_convexity(prover: "Prover", chain: Chain) -> Iterator[Step | None]:
+    """The inequalities of Cauchy and Schwarz and of Jensen, each from a sum of terms that are not negative."""
+    if chain.statement.signs == sg.NULL or prover.depth > 2:
+        return
+    everything = replace(chain.statement, term=multiplied([chain.term, *chain.equations]))
+    for group in by_range(Chain(everything)):
+        for lemmas in (_squares, _tangent_lines):
+            after = Chain(chain.statement)
+            with prover.finder.effort.trying():
+                for parts in lemmas(group, chain):
+                    after = knowing(prover, after, group[0], parts, sg.NONNEGATIVE) or after
+                    if after.steps and after.facts.shows(after.term, after.statement.signs):
+                        yield after.closed_by(Step("evident"))
+            if after.steps and lemmas is _tangent_lines:
+                yield from (proof and after.closed_by(proof) for proof in by_tangents(prover, after))
+
+
+def _totals(group: list[Atom], chain: Chain) -> tuple[Atom, dict[Term, Term]]:
+    x, (_, low, high) = chain.facts.fresh(group[0].kind == "sum"), group[0].args
+    totals = {opened(atom, x.term): atom.term for atom in group}
+    if not is_infinite(low) and not is_infinite(high):
+        totals[ONE] = high - low + int(group[0].kind == "sum")
+    return x, totals
+
+
+def _squares(group: list[Atom], chain: Chain) -> Iterator[list[tuple[Term, Term]]]:
+    _, totals = _totals(group, chain)
+    for (f, a), (h, c) in combinations(totals.items(), 2):
+        for g, b in totals.items():
+            if g * g == f * h:
+                for p, q in ((b, a), (c, b), (ONE, ONE), (ONE, -ONE)):
+                    yield [(p * p, f), (-2 * p * q, g), (q * q, h)]
+
+
+def _tangent_lines(group: list[Atom], chain: Chain) -> Iterator[list[tuple[Term, Term]]]:
+    index, totals = _totals(group, chain)
+    facts = chain.facts
+    for body in totals:
+        for member in (atom for atom in body.everywhere() if is_unknown(atom) and index in atom.free):
+            for weight in (w for w in totals if member not in w.everywhere() and w * member.term != body):
+                _, inner = Operation.of(group[0]).scope(facts)
+                y, anywhere = inner.between(-INFINITY, INFINITY, whole=False)
+                sign = inner.evident(member.term)
+                curve = (
+                    substitute(body / weight, {member: y.term}, anywhere := anywhere.assuming(y.term, sign))
+                    if index in body.free
+                    else ZERO
+                )
+                if index in curve.free or not curve.atoms:
+                    continue
+                mean = (
+                    evaluate(Operation.of(group[0]).having(weight * member.term, index), KEEP, facts)
+                    / totals[weight]
+                )
+                value, slope = (
+                    substitute(each, {y: mean}, facts) for each in (curve, derivative(curve, y, anywhere))
+                )
+                for side in (1, -1):
+                    yield [
+                        (ONE * side, body),
+                        ((slope * mean - value) * side, weight),
+                        (-slope * side, weight * member.term),
+                    ]
+
+
+def by_monotony(prover: "Prover", chain: Chain) -> Iterator[Step | None]:
+    """From a point where the claim is tight, by the sign of the derivative."""
+    statement, facts = chain.statement, chain.facts
+    moving = [atom for atom in chain.term.everywhere() if atom.kind in _TRANSCENDENTAL]
+    if statement.signs == sg.NONZERO or (
+        statement.signs == sg.NULL and all(a.kind in ("exp", "power", "log") for a in moving)
+    ):
+        return
+    variables = [
+        x for x in sorted(chain.term.free) if x.kind == "real" and any(x in atom.free for atom in moving)
+    ]
+    latest = [x for x in variables if x.name[0] == "#"][-1:]
+    for x in (latest or variables)[:3]:
+        bounds = [root_of(term, x) for term, _ in facts.known]
+        bounds += [
+            root_of(a.args[0] - b.args[0], x) for a, b in combinations(moving[:4], 2) if a.kind == b.kind
+        ]
+        points = [
+            p for p in dict.fromkeys([ZERO, *bounds, ONE, INFINITY]) if p is not None and x not in p.free
+        ]
+        for point in [p for p in points if not latest or not any(v.name[0] == "#" for v in p.free)][:4]:
+            if _may_start(chain, x, point):
+                yield _from_point(prover, chain, x, point)
+
+
+def _may_start(chain: Chain, x: Atom, point: Term) -> bool:
+    side = -1 if is_infinite(point) or chain.facts.shows(point - x.term, sg.NONNEGATIVE) else 1
+    with suppress(Rejected):
+        return chain.facts.shows(
+            end_value(chain.term, x, point, side, chain.facts), chain.statement.signs | sg.NULL
+        )
+    return False
+
+
+def _from_point(prover: "Prover", chain: Chain, x: Atom, point: Term) -> Step | None:
+    statement, facts = chain.statement, chain.facts
+    if is_infinite(point) or facts.sign(x.term - point):
+        loose = statement.signs | sg.NULL
+        choices = dict.fromkeys([(loose, statement.signs), (statement.signs, loose)])
+        return next(
+            filter(None, (prover.by(statement, "monotone", x, point, *each) for each in choices)), None
+        )
+    split = x.term - point, sg.POSITIVE if facts.shows(x.term - point, sg.NONZERO) else sg.NONZERO
+    with prover.finder.effort.trying():
+        first, second = reduced(statement, Step("cases", split))
+        if away := _from_point(prover, Chain(first), x, point):
+            other = (
+                prover.prove(second)
+                if split[1] == sg.NONZERO
+                else _from_point(prover, Chain(second), x, point)
+            )
+            return other and Step("cases", split, (away, other))
+    return None

@@ -1,0 +1,170 @@
+"""Proving a statement: the cheap routes first."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+
+from derive.verify.kernel import signs as sg
+from derive.verify.kernel.errors import UnknownSign
+from derive.verify.kernel.evidence import Statement, Step
+from derive.verify.kernel.rules import reduced
+from derive.verify.kernel.terms import BINDERS, ZERO, Atom, Term, added, monomial, number
+from derive.verify.kernel.variables import is_unknown
+from derive.verify.search import inequalities, termwise
+from derive.verify.search.algebra import root_of
+from derive.verify.search.chains import Chain
+from derive.verify.search.equations import combined, instantiated
+from derive.verify.search.operations import Finder
+from derive.verify.search.relations import related
+from derive.verify.search.splitting import splits
+
+EVIDENT = Step("evident")
+MAX_DEPTH = 4
+"""How many inductions, comparisons and the like may stand one inside another."""
+
+
+@dataclass(frozen=True)
+class Prover:
+    finder: Finder
+    may_divide: bool
+    """Whether a divisor that arises from the equations may become a proviso."""
+    depth: int = 0
+    inducted: tuple[Atom, ...] = ()
+
+    def deeper(self) -> "Prover":
+        return replace(self, depth=self.depth + 1)
+
+    def prove(self, statement: Statement) -> Step | None:
+        if is_evident(statement):
+            return EVIDENT
+        if statement.term.value is not None:
+            return Step("absurd") if self.depth and statement.facts.is_absurd() else None
+        effort, start = self.finder.effort, Chain(statement)
+        seen = len(effort.obstacles)
+        start = related(inequalities.cleared(start), self.finder)
+        for chain in self._reductions(start):
+            if is_evident(chain.statement):
+                return chain.closed_by(EVIDENT)
+        if start.facts.shows(start.term, start.statement.signs):
+            return start.closed_by(EVIDENT)
+        if self.depth >= MAX_DEPTH:
+            return None
+        obstacles = effort.obstacles[seen:]
+        tactics: list[Callable[[Prover, Chain], Iterator[Step | None]]] = [
+            Prover._by_signs,
+            termwise.compared,
+            inequalities.by_tangents,
+            inequalities.by_convexity,
+            Prover._by_logarithms,
+            Prover._by_induction,
+            inequalities.by_monotony,
+        ]
+        for tactic in tactics:
+            with effort.trying():
+                if proof := next(filter(None, tactic(self.deeper(), start)), None):
+                    return start.closed_by(proof)
+        for term, signs in splits(obstacles, start.facts)[:1] if self.depth else ():
+            if proof := self.deeper().by(start.statement, "cases", term, signs):
+                return start.closed_by(proof)
+        return None
+
+    def by(self, statement: Statement, rule: str, *args: object) -> Step | None:
+        """One inference, and proofs of all that it leaves."""
+        with self.finder.effort.trying():
+            proofs = []
+            for each in reduced(statement, Step(rule, args)):
+                if (proof := self.prove(each)) is None:
+                    return None
+                proofs.append(proof)
+            return Step(rule, args, tuple(proofs))
+        return None
+
+    def _reductions(self, chain: Chain) -> Iterator[Chain]:
+        """The statement as the equations reduce it, with more and more instances of the premises."""
+        effort = self.finder.effort
+
+        def settled(each: Chain) -> Chain:
+            after = combined(each, effort, self.may_divide)
+            if (
+                after.term
+                and after.steps != each.steps
+                and (again := related(after, self.finder)).steps != after.steps
+            ):
+                return combined(again, effort, self.may_divide)
+            return after
+
+        yield chain
+        if chain.equations:
+            yield settled(chain)
+        if any(each.condition[1] == sg.NULL for each in chain.facts.universal):
+            for deeper in (False, True):
+                if (more := instantiated(chain, effort, deeper=deeper)).steps != chain.steps:
+                    yield settled(related(more, self.finder))
+                for each in (
+                    () if deeper or self.depth >= MAX_DEPTH else termwise.with_premises(self.deeper(), more)
+                ):
+                    yield settled(related(each, self.finder))
+
+    def _by_signs(self, chain: Chain) -> Iterator[Step | None]:
+        """Cases, by the sign of what stands in an absolute value or a reciprocal factorial."""
+        for atom in chain.standing(chain.term):
+            if atom.kind in ("abs", "rgamma") and (atom.kind == "abs" or atom.args[0].is_whole):
+                x = atom.args[0]
+                if x.atom:
+                    self.finder.effort.obstacles.append(UnknownSign(x, sg.POSITIVE, chain.facts))
+                prover = replace(self, depth=self.depth - (len(chain.facts.known) < 12))
+                yield prover.by(
+                    chain.statement, "cases", x, sg.POSITIVE if atom.kind == "rgamma" else sg.NONNEGATIVE
+                )
+                return
+
+    def _by_logarithms(self, chain: Chain) -> Iterator[Step | None]:
+        if len(chain.term.num) == 2 and any(
+            atom.kind in ("exp", "product") for atom in chain.term.everywhere()
+        ):
+            below = (
+                added(monomial(powers) * -c for c, powers in chain.term.monomials if c < 0)
+                / chain.term.denominator
+            )
+            if below and self.depth < 3:
+                yield self.by(chain.statement, "logarithms", below)
+
+    def _by_induction(self, chain: Chain) -> Iterator[Step | None]:
+        if len(self.inducted) >= 1 + (self.depth <= 2):
+            return
+        atoms = list(chain.standing(chain.term))
+        recurrent = any(each.condition[1] == sg.NULL for each in chain.facts.universal)
+        ends = [n for atom in atoms if atom.kind in BINDERS for end in atom.args[:0:-1] for n in end.atoms]
+        inside = [
+            n
+            for atom in atoms
+            if atom.kind in ("exp", "gamma", "power") or (recurrent and is_unknown(atom))
+            for n in sorted(atom.free)
+        ]
+        wanted = ends + (inside if recurrent or chain.statement.signs != sg.NULL else [])
+        for n in [n for n in dict.fromkeys(wanted) if n.kind == "whole" and n not in self.inducted][:2]:
+            prover = replace(self, inducted=(*self.inducted, n))
+            for start in self._starts(chain, n):
+                for depth in (1, 2) if recurrent else (1,):
+                    yield prover.by(chain.statement, "induction", n, start, depth)
+
+    def _starts(self, chain: Chain, n: Atom) -> list[Term]:
+        """The greatest of the lower bounds on `n`."""
+        facts = chain.facts
+        roots = [root_of(term, n) for term, signs in facts.known if signs == sg.NONNEGATIVE and term.is_whole]
+        bounds = [root for root in (*roots, number(1), ZERO) if root is not None and root.is_whole]
+        bounds = [root for root in dict.fromkeys(bounds) if facts.shows(n.term - root, sg.NONNEGATIVE)]
+        if not bounds:
+            self.finder.effort.obstacles.append(UnknownSign(n.term, sg.NONNEGATIVE, facts))
+        return [a for a in bounds if all(a == b or not facts.shows(b - a, sg.NONNEGATIVE) for b in bounds)][
+            :2
+        ]
+
+
+def is_evident(statement: Statement) -> bool:
+    term, facts = statement.term, statement.facts
+    if statement.signs == sg.NULL:
+        algebraic = any(
+            atom.kind in ("root", "abs", "floor", "sin", "cos") or atom.period for atom in term.atoms
+        )
+        return not term or (algebraic and facts.shows(term, sg.NULL))
+    return facts.shows(term, statement.signs)
