@@ -26,6 +26,7 @@ __all__ = [
     "Verdict",
     "check",
     "check_files",
+    "function",
     "latex",
     "load",
     "papers",
@@ -38,6 +39,7 @@ if TYPE_CHECKING:
     from derive.core.derivation import Step
     from derive.core.errors import DeriveError, InputError, UnstableError
     from derive.documents.checking import check_files
+    from derive.exporting.functions import function
     from derive.ledger.paper import Paper
     from derive.ledger.running import Entry, Ledger, papers
     from derive.models.model import Model, load
@@ -53,6 +55,7 @@ _HOMES = {
     "core.derivation": ("Step",),
     "core.errors": ("DeriveError", "InputError", "UnstableError"),
     "documents.checking": ("check_files",),
+    "exporting.functions": ("function",),
     "ledger.paper": ("Paper",),
     "ledger.running": ("Entry", "Ledger", "papers"),
     "models.model": ("Model", "load"),

@@ -1,6 +1,6 @@
 """What an analysis hands back: assumptions, steps, and measures that are worked out when asked for."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any, TypeAlias
 
@@ -64,6 +64,8 @@ class Derivation:
     measures: dict[str, Measure] = field(default_factory=dict)
     families: dict[str, Callable[[str], Measure]] = field(default_factory=dict)
     """Measures with an argument after the dot, such as `moment_wait.3`, by the name before it."""
+    point: Mapping[sp.Symbol, sp.Expr] = field(default_factory=dict)
+    """The values that settings gave to z, s, n or t, for a measure that can only be found at a point."""
 
     def assume(self, *conditions: sp.Basic) -> None:
         """Record the conditions that still have symbols in them."""

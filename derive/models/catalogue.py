@@ -84,6 +84,7 @@ FAMILIES = (
         "token-ring",
         "Stations served in turn, with switchover times",
         *("token_ring", "token_ring", "token_ring"),
+        variables=("z", "n"),
     ),
     Family(
         "open-network",

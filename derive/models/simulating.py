@@ -124,9 +124,14 @@ def simulate(
     require_numbers(model, "a simulation")
     _check_size(customers, seed)
     simulator = model._family.simulate(model._system)
+    names = [measures] if isinstance(measures, str) else list(measures or ())
+    if names and hasattr(simulator, "asked_for"):
+        simulator = simulator.asked_for(
+            names, {name.name: float(value) for name, value in _numeric_point(model)}
+        )
     analysed = _Analysis(model, enabled=compare)
     outcome = replicate(simulator, int(customers), int(seed), progress, scheduler)
-    names = [measures] if isinstance(measures, str) else list(measures or outcome.intervals)
+    names = names or list(outcome.intervals)
     for name in names:
         if name not in outcome.intervals:
             raise InputError(
@@ -165,6 +170,10 @@ class _Analysis:
             return result_of(self.derivation.find(name), self.derivation, self.model, exact=False)
         except InputError:
             return None
+
+
+def _numeric_point(model: Model) -> list[tuple[Any, Any]]:
+    return [(name, value) for name, value in model._point.items() if value.is_number]
 
 
 def _check_size(customers: int, seed: int) -> None:

@@ -50,7 +50,7 @@ def solve(
 
 
 def start_derivation(model: Model, *, exact: bool) -> Derivation:
-    derivation = Derivation()
+    derivation = Derivation(point=model._point)
     derivation.assume(*model._conditions)
     model._family.analyse(model._system, derivation, exact=exact)
     return derivation

@@ -152,6 +152,7 @@ def _without_markup(latex: str) -> str:
         r"\\(?:text|mathrm|operatorname|mathbb|mathcal|ensuremath)\{((?:\\.|[^{}\\]|\{\})*)\}", r"\1", latex
     )
     text = re.sub(r"\\(bar|hat|tilde|overline)\{([^{}]*)\}", r"\2_\1", text).replace("_overline", "_bar")
+    text = re.sub(r"([_^])\{([^{}]*[-+/][^{}]*)\}", r"\1(\2)", text)
     for command, sign in (("textless", "<"), ("textgreater", ">"), ("le", "<="), ("ge", ">="), ("mid", "|")):
         text = re.sub(rf"\\{command}\b", sign, text)
     return re.sub(r"\\(?:left|right|[,;!])|[{}\\]", "", text)

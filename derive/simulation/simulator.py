@@ -12,7 +12,11 @@ BACKLOG_END = "backlog at the end"
 
 
 class Simulator(Protocol):
-    """Built once from a description whose values are all numbers, then run from several threads at once."""
+    """Built once from a description whose values are all numbers, then run from several threads at once.
+
+    One that can estimate more on request (a percentile, a distribution at a point) also has
+    `asked_for(names, point)`, which gives the simulator to run for those measures.
+    """
 
     def run(self, rng: np.random.Generator, warmup: int, customers: int) -> Mapping[str, float]:
         """One replication: discard `warmup` customers, then observe `customers`.

@@ -48,7 +48,7 @@ def term(expr: sp.Expr, signs: Signs) -> Term:
             powers[place] = Power(_negated(base), exponent)
             negative ^= bool(exponent % 2)
         if exponent % 2 and not signs.is_settled(base):
-            unsettled.append((not turned, exponent < 0, place))
+            unsettled.append((not turned, bool(exponent < 0), place))
     if (
         negative
         and unsettled
