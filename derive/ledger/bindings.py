@@ -1,6 +1,7 @@
 """A paper's names, bound to what a model derived."""
 
 import math
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
 from numbers import Integral, Real
@@ -36,12 +37,18 @@ def definitions(bindings: Iterable[Let]) -> tuple[Definition, ...]:
     return tuple(found)
 
 
+def name_defined(definition: Definition) -> str:
+    """Its left side, in a spelling that spaces and braces do not change."""
+    name = definition.partition("=")[0] if isinstance(definition, str) else definition[0]
+    return re.sub(r"[\s{}]", "", name)
+
+
 def regenerate(
     formula: str, shown: Sequence[Any], assume: Sequence[Formula], let: Sequence[Definition]
 ) -> tuple[str, ...]:
     """LaTeX of what is to be shown, or else of the derived value that the formula's left side is bound to."""
     left = formula.partition("=")[0].strip()
-    bound = [each[1] for each in let if isinstance(each, tuple) and _squeezed(each[0]) == _squeezed(left)]
+    bound = [each[1] for each in let if isinstance(each, tuple) and name_defined(each) == name_defined(left)]
     if not shown and not (bound and isinstance(bound[-1], sp.Expr)):
         return ()
     conditions = [condition for each in assume if (condition := _read_or_none(each)) is not None]
@@ -90,7 +97,3 @@ def _read_or_none(formula: Formula) -> sp.Basic | None:
         return read(formula) if isinstance(formula, str) else formula
     except InputError:
         return None
-
-
-def _squeezed(name: str) -> str:
-    return "".join(name.split()).replace("{", "").replace("}", "")

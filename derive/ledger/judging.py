@@ -7,6 +7,7 @@ import sympy as sp
 
 from derive.core.errors import InputError, UnreadableError
 from derive.core.workers import Stopped, run_all
+from derive.ledger.bindings import name_defined
 from derive.ledger.blocks import Statement
 from derive.verify.checking import check_all
 from derive.verify.claim import Claim, Definition
@@ -55,8 +56,13 @@ def _formulas(statement: Statement) -> list[str]:
 
 def _claims(statement: Statement, formula: str) -> list[Claim]:
     claim = replace(statement.claim or Claim(formula), formula=formula)
-    # A case's values come first, since the standing definitions are written in terms of them.
-    return [replace(claim, let=(*case, *claim.let)) for case in statement.cases.values()] or [claim]
+    return [replace(claim, let=_overridden(claim.let, case)) for case in statement.cases.values()] or [claim]
+
+
+def _overridden(standing: tuple[Definition, ...], case: tuple[Definition, ...]) -> tuple[Definition, ...]:
+    """A case's values replace their namesakes, and come first: the other definitions are in terms of them."""
+    names = set(map(name_defined, case))
+    return (*case, *(definition for definition in standing if name_defined(definition) not in names))
 
 
 def _with(statement: Statement, verdict: Verdict, of_correction: Verdict | None = None) -> Statement:
