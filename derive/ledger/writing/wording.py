@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
 
+from derive.core.symbols import GREEK
 from derive.ledger.blocks import Figure, Record, Statement
 from derive.verify.verdict import Status
 
@@ -12,6 +13,7 @@ TRANSCRIPTION = (
 )
 _MATHEMATICS = re.compile(r"(?<!\\)\$(.+?)(?<!\\)\$", re.DOTALL)
 _LONGEST_VALUE = 60
+_GREEK_LETTERS = {name: letter for letter, name in reversed(GREEK.items())}
 
 
 def mixed(prose: str, text: Callable[[str], str], mathematics: Callable[[str], str]) -> str:
@@ -75,7 +77,9 @@ def remarks(statement: Statement) -> list[str]:
 
 
 def counterexample(point: Mapping[str, str], sides: Sequence[str] | None) -> str:
-    at = ", ".join(value if name == "case" else f"{name} = {value}" for name, value in point.items())
+    at = ", ".join(
+        value if name == "case" else f"{_in_greek(name)} = {value}" for name, value in point.items()
+    )
     if not sides:
         return f"It fails at {at}" if at else "It is false"
     left, right = (
@@ -87,6 +91,10 @@ def counterexample(point: Mapping[str, str], sides: Sequence[str] | None) -> str
 def figure_name(figure: Figure) -> str:
     words = re.findall(r"[a-z0-9]+", figure.label.lower())
     return "-".join(["derived-figure", *(word for word in words if word not in ("figure", "figures"))])
+
+
+def _in_greek(name: str) -> str:
+    return re.sub(r"[A-Za-z]+", lambda word: _GREEK_LETTERS.get(word[0], word[0]), name)
 
 
 def _literal(text: str) -> str:
