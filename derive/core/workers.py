@@ -121,7 +121,9 @@ def _on_cores(function: Callable[[Any], Any], items: list[Any], seconds: float |
     task = function if seconds is None else partial(_limited, function, seconds)
     backstop: Any = seconds and (max(seconds, 1) * WALL_CLOCK_FACTOR if _COUNTS_CPU_TIME else seconds)
     try:
-        futures = {pool.schedule(task, [item], timeout=backstop): n for n, item in enumerate(items)}
+        futures: dict[Future[Any], int] = {
+            pool.schedule(task, [item], timeout=backstop): n for n, item in enumerate(items)
+        }
         for future in as_completed(futures):
             yield futures[future], _outcome(future, seconds)
     finally:

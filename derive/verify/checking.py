@@ -17,6 +17,7 @@ from derive.verify.claim import Claim, Definition, Formula, Value
 from derive.verify.corrections import advice
 from derive.verify.counterexamples.search import Search
 from derive.verify.kernel import proved
+from derive.verify.packing import packed
 from derive.verify.reading import Reading, read_claim
 from derive.verify.settling import OUR_BUG, Clock, Outcome, refute_quickly, settle
 from derive.verify.verdict import Status, Verdict
@@ -24,7 +25,8 @@ from derive.verify.verdict import Status, Verdict
 DEFAULT_TIMEOUT = 10
 """Seconds of CPU time for one claim."""
 
-LONGEST_TIMEOUT = 86_400
+_LONGEST_TIMEOUT = 86_400
+_CORRECTION_SECONDS = 4
 
 
 def check(
@@ -75,17 +77,17 @@ def check_all(
         or timeout <= 0
     ):
         raise InputError(f"the timeout must be a positive number of seconds, not {timeout!r}")
-    timeout = min(timeout, LONGEST_TIMEOUT)
+    timeout = min(timeout, _LONGEST_TIMEOUT)
     run = partial(run_all, seconds=timeout, scheduler=scheduler)
-    packed = [pickle.dumps(claim) for claim in claims]
+    parcels = [packed(claim) for claim in claims]
     verdicts = [
         Verdict(Status.UNDECIDED, reason=result.reason) if isinstance(result, Stopped) else result
-        for result in run(partial(_judge_packed, timeout), packed, progress=progress)
+        for result in run(partial(_judge_packed, timeout), parcels, progress=progress)
     ]
     refuted = [n for n, verdict in enumerate(verdicts) if corrections and verdict.status is Status.REFUTED]
-    for n, found in zip(
-        refuted, run(partial(_advise_packed, timeout), [packed[n] for n in refuted]), strict=True
-    ):
+    patience = min(timeout, _CORRECTION_SECONDS)
+    advised = run(partial(_advise_packed, patience), [parcels[n] for n in refuted], seconds=patience)
+    for n, found in zip(refuted, advised, strict=True):
         if not isinstance(found, Stopped):
             verdicts[n] = replace(verdicts[n], **found)
     return verdicts
@@ -109,15 +111,9 @@ def _several(name: str, formulas: Any) -> tuple[Any, ...]:
     return several
 
 
-def _unpacked(claim: bytes) -> Claim:
-    # Unpickling rebuilds a SymPy expression, which would turn `Eq(x/x, 1)` into plain truth.
-    with sp.evaluate(b"sympy" not in claim):
-        return pickle.loads(claim)
-
-
 def _judge_packed(seconds: float, claim: bytes) -> Verdict:
     try:
-        return _judge(_unpacked(claim), Clock(seconds))
+        return _judge(pickle.loads(claim), Clock(seconds))
     except MemoryError:
         raise
     except Exception as error:  # one claim's trouble must not cost a whole document its verdicts
@@ -126,7 +122,7 @@ def _judge_packed(seconds: float, claim: bytes) -> Verdict:
 
 def _advise_packed(seconds: float, claim: bytes) -> dict[str, Any]:
     with suppress(Exception):  # the refutation stands without advice
-        return advice(_unpacked(claim), Clock(seconds))
+        return advice(pickle.loads(claim), Clock(seconds))
     return {}
 
 

@@ -35,6 +35,7 @@ def test_each_keyword_takes_one_item_or_several():
 def test_sympy_goes_in_as_it_stands():
     x, k, n = sp.symbols("x k n")
     assert check(sp.Eq(x + x, 2 * x, evaluate=False)).status == "proved"
+    assert check("W = 1", let={"W": sp.CRootOf(x**5 - x - 1, 0)}).sides[0].startswith("1.167303")
     verdict = check(sp.Eq(sp.Sum(k, (k, 1, n)), x), assume=n >= 1, let={x: n**2})
     assert verdict.counterexample == {"n": "2"}
 
@@ -112,10 +113,11 @@ def test_past_the_time_limit_a_claim_is_undecided(monkeypatch):
     ("claim", "status"),
     [
         ("10^{10^{10}} = 1", "refuted"),
+        ("10^{10^{10}} = 10^{10^{10}} + 1", "refuted"),
         ("(" * 10_000 + "x" + ")" * 10_000 + " = x", "unreadable"),
         ("x + " * 250_000 + "x = 1", "unreadable"),
     ],
-    ids=["tower", "deep", "megabyte"],
+    ids=["tower", "tower plus one", "deep", "megabyte"],
 )
 def test_monsters_get_a_clear_answer(claim, status):
     assert check(claim).status == status

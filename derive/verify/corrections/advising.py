@@ -42,7 +42,8 @@ def advice(claim: Claim, clock: Clock) -> dict[str, Any]:
         false = (
             _Adviser(claim, reading, link, trials, clock)
             for link, (goal, trials) in enumerate(zip(reading.goals, samples, strict=True))
-            if not all(trial.holds for trial in trials) or (goal.relation != "=" and len(reading.goals) == 1)
+            if not all(trial.holds for trial in trials)
+            or (trials and goal.relation != "=" and len(reading.goals) == 1)
         )
         adviser = next(false, None)
     return adviser.advice() if adviser else {}
@@ -86,8 +87,17 @@ class _Adviser:
         )
 
     def _mended(self, gap: Difference | None) -> Iterator[_Correction]:
-        if gap and len(self.reading.goals) == 1 and (rhs := gap.mended(self.goal.rhs)) != self.goal.lhs:
-            yield _Correction(latex(rhs, assume=self.goal.assumptions), [replace(self.goal, rhs=rhs)])
+        if not gap or len(self.reading.goals) > 1 or (rhs := gap.mended(self.goal.rhs)) == self.goal.lhs:
+            return
+        shown = latex(rhs, assume=self.goal.assumptions)
+        if not self.source:
+            yield _Correction(shown, [replace(self.goal, rhs=rhs)])
+        elif self.chain:
+            # Read back in place, since the goal's sides are not always the author's.
+            right = self.chain.children[2]
+            yield from (
+                found._replace(shown=shown) for found in self._read([Edit(right.start, right.end, shown)])
+            )
 
     def _reversed(self) -> Iterator[_Correction]:
         if self.chain:
@@ -112,7 +122,7 @@ class _Adviser:
 
     def _read(self, edits: Iterable[Edit]) -> Iterator[_Correction]:
         for text in islice(dict.fromkeys(edit.applied(self.source) for edit in edits), _MOST_EDITS):
-            if (left := self.clock.share(1)) is not None and left < 1:
+            if (left := self.clock.share(1)) is not None and left < 0.5:
                 return
             with suppress(InputError):
                 goals = read_claim(replace(self.claim, formula=text)).goals

@@ -49,6 +49,8 @@ class Difference(NamedTuple):
 
 def difference(goal: Goal, trials: Sequence[Trial], true_side: sp.Expr) -> Difference | None:
     """The shortest account that fits every trial. `true_side` is the left side, or something equal to it."""
+    if any(not size(side) < 1e100 for trial in trials for side in (trial.left, trial.right)):
+        return None  # SymPy would work out every digit
     found = [*_guessed(goal, trials), *_factored(true_side, goal.rhs)]
     short = [item for item in found if item.amount != 0 and sp.count_ops(item.amount) <= _LARGEST_TOLD]
     if not symbols_in(sp.Tuple(goal.lhs, goal.rhs)):

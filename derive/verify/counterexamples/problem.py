@@ -1,5 +1,6 @@
 """A goal arranged for search: what to compare, what may be chosen, and what the choice must satisfy."""
 
+from collections import Counter
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
@@ -51,6 +52,8 @@ class Problem:
             if rule.where == sp.true:
                 self._note_range(rule.condition, rule.indices)
         self.lhs, self.relation, self.rhs = self._comparison()
+        self.unshared = _without_shared_terms(self.lhs, self.rhs)
+        """The sides without the terms that both have, if there are any: a huge one could hide the rest."""
         self._require_independent_variables()
         self.symbols = list(sp.ordered(symbols_in(sp.Tuple(self.lhs, self.rhs))))
 
@@ -148,6 +151,12 @@ class Problem:
                 raise UnsearchableError(
                     "an equation ties its variable to another symbol; define that one with `let`"
                 )
+
+
+def _without_shared_terms(lhs: sp.Expr, rhs: sp.Expr) -> tuple[sp.Expr, ...]:
+    left, right = (Counter(sp.Add.make_args(side)) for side in (lhs, rhs))
+    rests = (left - right, right - left) if left & right else ()
+    return tuple(sp.Add(*rest.elements(), evaluate=False) for rest in rests)
 
 
 def _is_shift(place: sp.Expr, variables: tuple[sp.Symbol, ...]) -> bool:

@@ -32,6 +32,9 @@ _QUICK_WORK, _SHRINKING_WORK, _DEEP_WORK, _POINT_WORK = 15_000, 100_000, 600_000
 _ROUGH_BITS, _FINE_BITS, _FINEST_BITS = 32, 160, 2000
 _RANDOM_POINTS = 180
 _NATURAL_POINTS = 24
+_HOPELESS_POINTS = 60
+# How SymPy and python-flint refuse an odd value, such as a comparison with a complex number.
+_LIBRARY_REFUSALS = (ArithmeticError, NotImplementedError, TypeError, ValueError)
 _RANGE_UNSAID = "it fails at {}, but may hold on a range that is not stated; give that with `assume`"
 
 ENOUGH_POINTS = 10
@@ -105,7 +108,7 @@ class Search:
             trial = attempt(point, evaluator, aims)
         except UndefinedError:
             return None
-        except NoValueError:
+        except (NoValueError, *_LIBRARY_REFUSALS):
             self.unknown += not aims
             return None
         finally:
@@ -196,7 +199,7 @@ class Search:
             for aim in aims[3 * count % len(aims) :][:3] if aims and count < 4 * len(aims) else ():
                 yield self._try(point(styles.simple if 3 * count < len(aims) else style), [aim])
             yield self._try(point(style))
-            if self.work > last:
+            if self.work > last or (self.unknown > _HOPELESS_POINTS and not self.passed):
                 break
         if problem.relation in ("<", "<=", ">", ">="):
             for start in sorted(self.passed, key=_slack)[:40:8]:

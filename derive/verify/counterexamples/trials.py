@@ -126,8 +126,11 @@ def attempt(point: Point, evaluator: Evaluator, aims: Sequence[sp.Basic] = ()) -
                 raise failure
             keys |= _related(point, evaluator, [case for case in further if not case.is_consequence], keys)
             is_infinite = isinstance(left, DivergentError) or isinstance(right, DivergentError)
-            gap = None if is_infinite else left - right
-            return Trial(point, tuple(keys), left, right, gap, _holds(problem, left, right))
+            compared = left, right
+            if problem.unshared and not is_infinite and not is_nonzero(left - right):
+                compared = tuple(evaluator.finite(side, {}) for side in problem.unshared)
+            gap = None if is_infinite else compared[0] - compared[1]
+            return Trial(point, tuple(keys), left, right, gap, _holds(problem, *compared))
     raise UndefinedError
 
 
@@ -178,7 +181,9 @@ def _holds(problem: Problem, left: End, right: End) -> bool:
     if is_exact(gap) or gap == 0 or is_nonzero(gap):
         return order(left, right) in SIGNS_THAT_SATISFY[relation]
     is_zero = any(is_exact(side) and side == 0 for side in (left, right))
-    tolerance = (1 if is_zero else size(left)) * arb(2) ** -_AGREEMENT_BITS
+    # With no symbols there is no other point to try, so a huge number may not hide a small difference.
+    scale = arb(1) if is_zero else size(left) if problem.symbols else size(left).min(arb(1))
+    tolerance = scale * arb(2) ** -_AGREEMENT_BITS
     if relation in ("=", "<=", ">=") and gap.is_finite() and radius(gap) <= tolerance:
         return True
     raise UnknownError

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, TypeAlias
 
 import sympy as sp
 from flint import acb, arb, ctx, fmpq
+from sympy.core.function import AppliedUndef
 
 from derive.verify.evaluation.asymptotics import SYMBOLIC_WORK, Expander, closed_form, with_values
 from derive.verify.evaluation.expansions import UNIT, Expansion, Scale, X, growth, trend
@@ -124,6 +125,8 @@ def series(evaluator: Evaluator, term: sp.Expr, index: sp.Symbol, low: End, high
             raise UnknownError
         return evaluator.value(sp.Add(mirrored, sp.Sum(term, (index, 0, sp.oo)), evaluate=False), bound)
     if not isinstance(high, DivergentError) or high.sign != 1:
+        raise UnknownError
+    if any(index in symbols_in(unknown) for unknown in term.atoms(sp.Indexed, AppliedUndef)):
         raise UnknownError
     done, total, best, length = whole(low), ZERO, None, _SHORT
     for start in (max(done, 0) + 8 * 2**doubling for doubling in range(10)):
