@@ -22,24 +22,33 @@ __all__ = [
     "Solution",
     "Status",
     "Step",
+    "Sweep",
     "UnstableError",
     "Verdict",
     "check",
     "check_files",
+    "export",
     "function",
     "latex",
     "load",
     "papers",
+    "plot",
     "read",
     "simulate",
     "solve",
+    "sweep",
+    "typeset",
 ]
 
 if TYPE_CHECKING:
     from derive.core.derivation import Step
     from derive.core.errors import DeriveError, InputError, UnstableError
     from derive.documents.checking import check_files
+    from derive.exporting.algorithms import typeset
+    from derive.exporting.export import export
     from derive.exporting.functions import function
+    from derive.exporting.plots import plot
+    from derive.exporting.sweeps import Sweep, sweep
     from derive.ledger.paper import Paper
     from derive.ledger.running import Entry, Ledger, papers
     from derive.models.model import Model, load
@@ -55,7 +64,11 @@ _HOMES = {
     "core.derivation": ("Step",),
     "core.errors": ("DeriveError", "InputError", "UnstableError"),
     "documents.checking": ("check_files",),
+    "exporting.algorithms": ("typeset",),
+    "exporting.export": ("export",),
     "exporting.functions": ("function",),
+    "exporting.plots": ("plot",),
+    "exporting.sweeps": ("Sweep", "sweep"),
     "ledger.paper": ("Paper",),
     "ledger.running": ("Entry", "Ledger", "papers"),
     "models.model": ("Model", "load"),

@@ -76,7 +76,7 @@ def lower(formula: sp.Expr, constant_digits: int) -> sp.Expr:
         if e.is_Symbol or e.is_Rational or e in (sp.oo, -sp.oo, sp.nan):
             return e
         if e.is_Float:
-            return sp.Rational(str(e))
+            return Constant(str(e)) if e._prec > 100 else sp.Rational(str(e))
         if e is sp.E:
             return sp.exp(1, evaluate=False)
         if e.is_number and (e.has(sp.CRootOf, sp.I) or not isinstance(e, (*_KEPT, *_REWRITES))):
@@ -92,6 +92,8 @@ def lower(formula: sp.Expr, constant_digits: int) -> sp.Expr:
             for value, condition in reversed(e.args):
                 rest = choice(condition, value, rest)
             return walk(rest)
+        if isinstance(e, sp.RootSum) and not e.poly.free_symbols_in_domain:
+            return walk(_over_roots(e, constant_digits))
         if isinstance(e, sp.Sum | sp.Product):
             return repeated(e)
         raise UnavailableError(f"{type(e).__name__} has no numeric form that needs no library")
@@ -157,6 +159,20 @@ def choice(condition: sp.Basic, then: sp.Expr, otherwise: sp.Expr) -> sp.Expr:
 
 def _times(factor: sp.Expr, other: sp.Expr) -> sp.Expr:
     return other if factor == 1 else sp.Mul(*sp.Mul.make_args(factor), other, evaluate=False)
+
+
+def _over_roots(total: sp.RootSum, digits: int) -> sp.Expr:
+    """The real parts of its terms, whose imaginary parts cancel."""
+    real = {symbol: sp.Dummy(real=True) for symbol in total.free_symbols}
+    (x,), term = total.fun.variables, total.fun.expr.xreplace(real)
+    term = term.replace(
+        lambda e: e.is_Pow and e.exp.free_symbols, lambda e: sp.exp(e.exp * sp.log(e.base), evaluate=False)
+    )
+    roots = total.poly.nroots(n=digits + 20, maxsteps=500)
+    parts = (
+        sp.expand_complex(term.xreplace({x: root}).evalf(digits + 10)).as_real_imag()[0] for root in roots
+    )
+    return sp.Add(*parts).evalf(digits).xreplace({dummy: symbol for symbol, dummy in real.items()})
 
 
 def _constant(number: sp.Expr, digits: int) -> sp.Expr:

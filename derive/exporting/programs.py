@@ -38,6 +38,14 @@ class Program:
     conditions: Mapping[str, Formula]
     """By their text. Each is 1 where it holds, and 0 elsewhere."""
 
+    @property
+    def about(self) -> list[str]:
+        """Paragraphs for the head of its function."""
+        result = self.result
+        lines = [f"{result.name}: {result.meaning.rstrip('.')}."]
+        lines += [f"Approximate: {result.approximation}"] if result.approximation else []
+        return lines + ([] if result.error is None else [f"Found numerically, to within {result.error:.1e}."])
+
 
 def program_of(result: Result, constant_digits: int = CONSTANT_DIGITS) -> Program:
     require_explicit(result)

@@ -63,15 +63,12 @@ def python_module(title: str, programs: Sequence[Program], notes: Sequence[str])
 
 
 def _measure(name: str, program: Program) -> str:
-    names, result = keywords_of(program.parameters), program.result
+    names = keywords_of(program.parameters)
     needed = program.formula.parameters
     keywords = [names(p) if p in needed else f"{names(p)}=None" for p in program.parameters]
     values = ", ".join(f"{names(p)!r}: {names(p)}" for p in program.parameters)
-    about = [f"{result.name}: {result.meaning}"]
-    about += [f"Approximate: {result.approximation}"] if result.approximation else []
-    about += [f"Found numerically, to within {result.error:.1e}."] if result.error is not None else []
     body = [
-        _docstring(*about),
+        _docstring(*program.about),
         "",
         definitions(program, names),
         f"return _evaluate(_formula, _conditions, {{{values}}}, {[*map(names, program.whole)]}, invalid)",

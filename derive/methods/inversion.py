@@ -11,7 +11,7 @@ from derive.methods.taylor import taylor
 
 # Finding the roots of a longer polynomial, to evaluate a sum over them, takes more than a moment.
 MAX_DEGREE = 40
-_TERMS = (100, 160)
+_DEGREES = (22, 36)
 _ROOT = sp.Symbol("x")
 
 
@@ -42,15 +42,15 @@ def coefficient(generating: sp.Expr, z: sp.Symbol, n: sp.Symbol) -> sp.Expr | No
 
 
 def invert_numerically(transform: sp.Expr, s: sp.Symbol) -> Callable[[float], Numeric]:
-    """f at any t > 0. The transform has no symbol but s, and no singularity to the right of 0."""
+    """f at any t > 0, where |f| <= 1 and has no jumps. The transform has no symbol but s."""
     variable = sp.Dummy()
     at = sp.lambdify(variable, transform.xreplace({s: variable}), "mpmath")
 
     def inverse(t: float) -> Numeric:
-        # Bromwich's line needs no values to the left, where a constant time's transform grows without bound.
+        # De Hoog's method takes no values to the left, where a constant time's transform has no bound.
         with mpmath.workdps(mpmath.mp.dps):
-            rough, fine = (mpmath.invertlaplace(at, t, method="cohen", degree=terms) for terms in _TERMS)
-            return Numeric(float(fine), 4 * float(abs(fine - rough)) + 4e-16 * abs(float(fine)))
+            rough, fine = (mpmath.invertlaplace(at, t, method="dehoog", degree=d) for d in _DEGREES)
+            return Numeric(float(fine), 4 * float(abs(fine - rough)) + 1e-15 * abs(float(fine)) + 1e-25)
 
     return inverse
 

@@ -1,11 +1,12 @@
 """Runs of terms in which each is a rational multiple of the one before: their closed form, and their sums."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache
 from typing import Any
 
 import sympy as sp
-from flint import arb, ctx, fmpq, fmpz, fmpz_poly
+from flint import arb, ctx, fmpq, fmpq_poly
 
 from derive.core.symbols import n
 from derive.methods.fields import factored
@@ -14,6 +15,7 @@ from derive.methods.fields import factored
 LONGEST_WRITTEN_OUT = 12
 
 _j = sp.Dummy("j")
+_Polynomial = Callable[[int], Any]
 
 
 @dataclass(frozen=True)
@@ -46,6 +48,14 @@ class Run:
         """The sum of polynomial(n) x^(n - first) w(n). An endless one must converge."""
         count, ratio = sp.oo if self.last == sp.oo else self.last - self.first + 1, x * self.ratio
         weight = sp.expand(sp.S.One * polynomial).xreplace({n: self.first + _j})
+        if (
+            count.is_Integer
+            and ratio.has(n)
+            and self._is_numeric(ratio)
+            and self._is_numeric(sp.S.One * polynomial)
+        ):
+            shifted = ratio.xreplace({n: n + self.first})
+            return self.start * _fold(shifted, weight.xreplace({_j: n}), int(count), self.digits)[1]
         if count.is_Integer and count <= LONGEST_WRITTEN_OUT:
             indices = [self.first + k for k in range(count)]
             terms = (
@@ -58,9 +68,6 @@ class Run:
             # Newton's expansion of the polynomial turns each of its terms into the exponential series.
             series = (step.xreplace({_j: 0}) * mean**k / sp.factorial(k) for k, step in _differences(weight))
             return self.start * sp.exp(mean) * sp.Add(*series)
-        if count.is_Integer and self._is_numeric(ratio * sp.S.One * polynomial):
-            shifted = ratio.xreplace({n: n + self.first})
-            return self.start * _fold(shifted, weight.xreplace({_j: n}), int(count), self.digits)[1]
         index = unused_index(self.start, ratio, count, weight)
         term = (polynomial * x ** (n - self.first)).xreplace({n: index}) * self.at(index)
         outside, inside = term.as_independent(index, as_Add=False)
@@ -129,36 +136,34 @@ def _differences(polynomial: sp.Expr) -> list[tuple[int, sp.Expr]]:
     return list(enumerate(found))
 
 
+def weighted_terms(up: _Polynomial, down: _Polynomial, f: _Polynomial, first: int, end: int, w: Any) -> Any:
+    """Each term w is the one before times up(k)/down(k). Gives the last, and the sum of f(k) w before it."""
+    total = 0
+    for k in range(first, end):
+        total = total + f(k) * w
+        w = w * up(k) / down(k)
+    return w, total
+
+
 @cache
 def _fold(ratio: sp.Expr, weight: sp.Expr, count: int, digits: int | None) -> tuple[sp.Expr, sp.Expr]:
-    """For terms from 1 with this ratio at n = 0, 1, ...: term `count`, and the weighted sum of those before.
+    """`weighted_terms` from 1 at n = 0, in halves, so that few of the products are of long numbers."""
+    parts = (*ratio.as_numer_denom(), weight)
+    up, down, f = (fmpq_poly([fmpq(c.p, c.q) for c in sp.Poly(p, n).all_coeffs()[::-1]]) for p in parts)
 
-    Halves are joined as whole numbers over one denominator, so that the long products are few.
-    """
-    top, bottom = ratio.as_numer_denom()
-    weight, scale = sp.expand(weight).as_numer_denom()
-    up, down, value = (
-        fmpz_poly([int(c) for c in sp.Poly(p, n).all_coeffs()[::-1]]) for p in (top, bottom, weight)
-    )
-
-    def joined(low: int, high: int) -> tuple[Any, Any, Any]:
+    def joined(low: int, high: int) -> tuple[Any, Any]:
         if high - low <= 32:
-            above, below, total = fmpz(1), fmpz(1), fmpz(0)
-            for k in range(low, high):
-                step = down(k)
-                above, below, total = above * up(k), below * step, (total + above * value(k)) * step
-            return (arb(above), arb(below), arb(total)) if digits else (above, below, total)
-        (p, q, t), (p2, q2, t2) = joined(low, (low + high) // 2), joined((low + high) // 2, high)
-        return p * p2, q * q2, t * q2 + p * t2
+            return weighted_terms(up, down, f, low, high, arb(1) if digits else fmpq(1))
+        (term, total), (growth, rest) = joined(low, (low + high) // 2), joined((low + high) // 2, high)
+        return term * growth, total + term * rest
 
     with ctx.workdps(digits or 15):
-        above, below, total = joined(0, count)
-        return _quotient(above, below, digits), _quotient(total, below * int(scale), digits)
+        term, total = joined(0, count)
+        return _as_sympy(term, digits), _as_sympy(total, digits)
 
 
-def _quotient(top: Any, bottom: Any, digits: int | None) -> sp.Expr:
-    if digits:
-        mantissa, exponent = map(int, (top / bottom).mid().man_exp())
+def _as_sympy(number: Any, digits: int | None) -> sp.Expr:
+    if isinstance(number, arb):
+        mantissa, exponent = map(int, number.mid().man_exp())
         return sp.Float(mantissa, digits) * sp.Float(2, digits) ** exponent
-    exact = fmpq(top, bottom)
-    return sp.Rational.from_coprime_ints(int(exact.p), int(exact.q))
+    return sp.Rational.from_coprime_ints(int(number.numerator), int(number.denominator))

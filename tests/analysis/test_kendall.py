@@ -1,3 +1,4 @@
+import inspect
 from fractions import Fraction
 from itertools import accumulate
 
@@ -78,12 +79,8 @@ def test_finite_queues_agree_with_their_lists_of_states(queue, symbols):
             assert result.expr == wanted[name], name
         else:
             numeric = function(result)
-            keywords = {
-                k: v for k, v in values.items() if k in symbols.split() and k in str(result.assumptions)
-            }
-            keywords = {
-                k: v for k, v in keywords.items() if k.replace("lambda", "lambda_") in numeric._symbols
-            }
+            taken = inspect.signature(numeric).parameters
+            keywords = {name: values[name.rstrip("_")] for name in taken}
             assert numeric(**keywords) == pytest.approx(float(wanted[name]), rel=1e-10), name
 
 

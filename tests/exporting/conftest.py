@@ -1,3 +1,6 @@
+import shutil
+import subprocess
+
 import pytest
 import sympy as sp
 
@@ -7,6 +10,7 @@ from derive.models.solution import Result
 a, b, x, n, k, j = sp.symbols("a b x n k j")
 WHOLE = (is_integer(n), n >= 0)
 ERLANG_B = a**n / sp.factorial(n) / sp.Sum(a**k / sp.factorial(k), (k, 0, n))
+CASES = sp.Piecewise((1 / a, sp.Eq(3 * a, b)), (sp.Max(a, b), a < 2), (sp.floor(a), True))
 ROOT = sp.CRootOf(x**3 + x - 1, 0)
 
 # Each formula, and points at which floats cannot evaluate it as it is written.
@@ -20,10 +24,10 @@ HARD = {
     "transform": (x / (x - a + a * sp.exp(-x)), [(0.5, 0), (0.5, 1e-9), (0.5, 1e-200), (0.5, 3)]),
     "endless": (sp.hyper([1], [b + 1], a) / sp.exp(a), [(3, 0.5), (900, 850.25)]),
     "incomplete": (sp.uppergamma(b, a) / sp.gamma(b), [(60, 2.5), (300, 290.5)]),
-    "cases": (sp.Piecewise((1 / a, sp.Eq(3 * a, b)), (sp.Max(a, b), a < 2), (sp.floor(a), True)), [(1, 3), (1, 4), (2.5, 1)]),
+    "cases": (CASES, [(1, 3), (1, 4), (2.5, 1)]),
     "algebraic": ((x**3 + x - ROOT**3 - ROOT - 1) / (x - 1) + sp.pi * sp.log(x), [(1,), (2,)]),
     "waves": (sp.exp(-x) * (sp.cos(x) + sp.sin(x) / 3) + sp.sqrt(x) / 10**400, [(0,), (2,), (50,)]),
-}  # fmt: skip
+}
 
 
 def exactly(expr, point):
@@ -46,6 +50,22 @@ def erlang_b(load, servers):
     return blocking
 
 
+@pytest.fixture
+def compiles(tmp_path):
+    """Checks that pdfLaTeX takes a document's body with only amsmath and amssymb."""
+    if not shutil.which("pdflatex"):
+        pytest.skip("needs pdflatex")
+
+    def check(body):
+        preamble = r"\documentclass{article}\usepackage{amsmath,amssymb}\begin{document}"
+        (tmp_path / "page.tex").write_text(f"{preamble}\n{body}\n\\end{{document}}\n")
+        command = ["pdflatex", "-interaction=nonstopmode", "-halt-on-error", "page.tex"]
+        done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
+        assert done.returncode == 0, done.stdout[-800:]
+
+    return check
+
+
 @pytest.fixture(scope="session")
 def hard_cases():
     """Results, each with keywords and the value that it must have there."""
@@ -55,5 +75,7 @@ def hard_cases():
         result = Result(name, "a hard case", expr, None, assumptions=WHOLE * (n in symbols))
         named = [dict(zip(symbols, point, strict=True)) for point in points]
         wanted = [erlang_b(*p.values()) if expr is ERLANG_B else exactly(expr, p) for p in named]
-        cases.append((result, [({str(s): v for s, v in p.items()}, w) for p, w in zip(named, wanted, strict=True)]))
+        cases.append(
+            (result, [({str(s): v for s, v in p.items()}, w) for p, w in zip(named, wanted, strict=True)])
+        )
     return cases

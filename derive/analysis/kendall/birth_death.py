@@ -12,7 +12,7 @@ from derive.core.derivation import Derivation, equation
 from derive.core.errors import LimitError
 from derive.core.symbols import Label, n
 from derive.methods.fields import factored
-from derive.methods.terms import LONGEST_WRITTEN_OUT, Run
+from derive.methods.terms import LONGEST_WRITTEN_OUT, Run, weighted_terms
 from derive.systems.distributions import Exponential
 from derive.systems.kendall import Queue
 
@@ -47,6 +47,8 @@ class BirthDeath(SteadyState):
         if self.c != sp.oo:
             self._runs.append(Run(self._free.at(self.c), rho * idle, self.c, self.top, digits))
         self._offered, self._queues = a, self.top != self.c
+        if self.c not in (1, sp.oo) or self.sources != sp.oo:
+            derivation.algorithms.append(weighted_terms)
         self._state_balance()
 
     def prob_empty(self) -> sp.Expr:

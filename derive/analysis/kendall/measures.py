@@ -62,7 +62,7 @@ class _Offer:
     ) -> None:
         """A measure with a variable. It is reported unasked if the variable has been set."""
         (variable,) = symbol.atoms(sp.Symbol) & set(_DOMAINS)
-        at = getattr(self.derivation, "point", {}).get(variable, variable)
+        at = self.derivation.point.get(variable, variable)
         default = at != variable or (default and not (self.state.numeric or self.state.unwieldy))
 
         def answer() -> Answer:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from functools import cached_property
+from functools import cache, cached_property
 
 import sympy as sp
 
@@ -13,7 +13,7 @@ from derive.core.errors import UnavailableError
 from derive.core.symbols import s, t
 from derive.methods.inversion import inverse_laplace, invert_numerically
 from derive.methods.terms import unused_index
-from derive.systems.distributions import Deterministic
+from derive.systems.distributions import Deterministic, Distribution, Mixture
 
 # Past this many constant services, Erlang's sum cancels in so many digits that inversion is quicker.
 _MOST_SERVICES = 100
@@ -80,8 +80,11 @@ class Time:
         mean = state.derivation.expand(self.moment(1))
         if not mean.is_number:
             raise UnavailableError("this percentile has no formula", fix="Give every parameter a number.")
+        for time, chance in self._jumps:
+            if (after := self._tail_value(time).value) <= beyond <= after + chance:
+                return time
         # By Markov's inequality the percentile is below this.
-        return _crossing(self._tail_value, float(beyond), float(mean), float(mean / beyond))
+        return _crossing(cache(self._tail_value), float(beyond), float(mean), float(mean / beyond))
 
     @cached_property
     def _tail(self) -> sp.Expr | None:
@@ -119,10 +122,11 @@ class Time:
         if self._tail_transform.free_symbols != {s} or not at.is_number:
             fix = "Give t and every parameter a number, and it is inverted numerically."
             raise UnavailableError(f"the transform of the {self.word} has no inverse in closed form", fix=fix)
+        jumped = sp.Add(*(chance for time, chance in self._jumps if time <= at))
         if at == 0:
-            return 1 - sp.limit(self.state.derivation.expand(self.transform(s)), s, sp.oo)
+            return 1 - jumped
         found = self._inverse(float(at))
-        return Numeric(min(max(found.value, 0.0), 1.0), found.error)
+        return Numeric(min(max(found.value - float(jumped), 0.0), 1.0), found.error + 1e-16 * float(jumped))
 
     def _after_constant_services(self, at: sp.Expr, length: sp.Expr) -> sp.Expr:
         """W(s)/s is a geometric series in exp(-s length), and each of its terms is a delayed pole."""
@@ -141,14 +145,30 @@ class Time:
 
     @cached_property
     def _inverse(self) -> Callable[[float], Numeric]:
-        return invert_numerically(self._tail_transform, s)
+        """Of the tail with its jumps taken out, since they would spoil the inversion."""
+        steps = sp.Add(*(chance * sp.exp(-s * time) / s for time, chance in self._jumps))
+        return invert_numerically(self._tail_transform + steps, s)
 
-    def _tail_value(self, at: float) -> Numeric:
-        tail = self._tail_at(sp.Rational(at))
+    @cached_property
+    def _jumps(self) -> list[tuple[sp.Expr, sp.Expr]]:
+        """The delays that have a chance of their own: no wait, and then a constant service."""
+        atoms = _atoms(self.state.queue.service) if self.with_service else []
+        return [(time, chance * (1 - self.state.prob_wait())) for time, chance in atoms]
+
+    def _tail_value(self, at: float | sp.Expr) -> Numeric:
+        tail = self._tail_at(sp.Rational(at) if isinstance(at, float) else at)
         if isinstance(tail, Numeric):
             return tail
         value = float(self.state.derivation.expand(tail).evalf(20, maxn=5000).as_real_imag()[0])
         return Numeric(value, 2 * math.ulp(value))
+
+
+def _atoms(distribution: Distribution) -> list[tuple[sp.Expr, sp.Expr]]:
+    if isinstance(distribution, Mixture):
+        return [
+            (time, weight * chance) for weight, part in distribution.parts for time, chance in _atoms(part)
+        ]
+    return [(distribution.value, sp.S.One)] if isinstance(distribution, Deterministic) else []
 
 
 def _crossing(tail: Callable[[float], Numeric], level: float, start: float, bound: float) -> Numeric:
@@ -160,13 +180,18 @@ def _crossing(tail: Callable[[float], Numeric], level: float, start: float, boun
         low, high = high, 2 * high
     if tail(low).value <= level:
         return Numeric(low, 0.0)
-    root = brentq(
-        lambda x: tail(x).value - level, low, high, xtol=1e-300, rtol=1e-14, maxiter=200, disp=False
-    )
-    error = 1e-13 * root
+
+    def excess(x: float) -> float:
+        """0 once the function's own error hides the difference, which ends the search."""
+        found = tail(x)
+        return found.value - level if abs(found.value - level) > found.error / 8 else 0.0
+
+    root = brentq(excess, low, high, xtol=1e-300, rtol=1e-14, disp=False)
+    slope = (tail(low).value - tail(high).value) / (high - low)
+    error = max(1e-13 * root, 2 * tail(root).error / slope)
     while error < root:
         before, after = tail(root - error), tail(root + error)
         if before.value - before.error > level > after.value + after.error:
             break
-        error *= 100
+        error *= 4
     return Numeric(root, error)
