@@ -8,7 +8,7 @@ import sys
 import threading
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, as_completed
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
@@ -87,18 +87,26 @@ def at_most(seconds: float | None) -> Iterator[None]:
         yield
         return
 
+    expired = False
+
     def give_up(*_: object) -> None:
+        nonlocal expired
+        expired = True
         raise _OutOfPatience
 
     previous = signal.signal(signal.SIGVTALRM, give_up)
-    with suppress(_OutOfPatience):
+    try:
         try:
             # It repeats, since an exception raised inside a finaliser is lost.
             signal.setitimer(signal.ITIMER_VIRTUAL, seconds, 0.25)
             yield
         finally:
             signal.setitimer(signal.ITIMER_VIRTUAL, 0)
-    signal.signal(signal.SIGVTALRM, previous)
+    except (_OutOfPatience, Exception):
+        if not expired:  # otherwise it is ours, or what ctypes has made of ours
+            raise
+    finally:
+        signal.signal(signal.SIGVTALRM, previous)
 
 
 def _cores() -> int:

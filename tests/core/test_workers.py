@@ -58,6 +58,18 @@ def test_a_stage_can_be_abandoned():
 
 
 @linux_only
+def test_a_stage_is_abandoned_though_a_library_wraps_the_interruption():
+    with at_most(0.05):
+        try:
+            while True:
+                pass
+        except BaseException as interruption:
+            raise TypeError from interruption
+    with pytest.raises(TypeError), at_most(5):
+        raise TypeError
+
+
+@linux_only
 def test_it_nests_in_a_script_with_no_main_guard(tmp_path):
     script = tmp_path / "nested.py"
     script.write_text(

@@ -125,7 +125,7 @@ def test_monsters_get_a_clear_answer(claim, status):
 
 def test_the_verdict_does_not_depend_on_hash_order():
     program = (
-        "import derive; print(derive.check(r'\\sum_{i=1}^N a_i b_i = c x y', "
+        "import derive; print(derive.check(r'\\sum_{i=1}^N a_i b_i < c x y', "
         "assume=['a_i < b_i', 'c + x + y = 1', 'x > 2y', 'N > 1']))"
     )
     runs = {

@@ -131,7 +131,9 @@ class Problem:
             lhs, rhs = rhs, lhs
         orders = {term: sp.Dummy() for term in sp.ordered(rhs.atoms(BigO, LittleO))}
         marked = rhs.xreplace(orders)
-        gauge = sum(sp.Abs(marked.diff(mark) * term.args[0], evaluate=False) for term, mark in orders.items())
+        gauge = sp.Add(
+            *(sp.Abs(marked.diff(mark) * term.args[0], evaluate=False) for term, mark in orders.items())
+        )
         kinds = {(type(term), *term.args[1:]) for term in orders}
         if relation != "=" or len(kinds) > 1 or gauge.has(*orders.values()) or lhs.has(LittleO):
             raise UnsearchableError("O and o are tested only as terms of one kind, added in an equation")

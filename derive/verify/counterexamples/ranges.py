@@ -44,7 +44,7 @@ class Range(NamedTuple):
     def _fit_real(self, x: fmpq) -> fmpq | None:
         x = x or fmpq(1)
         if self.low is None or self.high is None:
-            return self.high - x if self.low is None else self.low + x  # type: ignore[operator]
+            return self.high - x if self.low is None else self.low + x
         if self.low >= self.high:
             return self.low if self.admits(self.low) else None
         step = (self.high - self.low) / (1 + x)

@@ -18,7 +18,7 @@ from derive.verify.evaluation.values import (
     is_exact,
 )
 
-_MOST_UNKNOWNS = 80
+_MOST_UNKNOWNS, _MOST_PUSHES = 80, 10
 
 
 class Repairer:
@@ -114,7 +114,24 @@ class Repairer:
                 raise UnknownError
             rows.append([self._slope(case, key, gap) if key in read else ZERO for key in unknowns] + [gap])
         reduced, rank = fmpq_mat(rows).rref()
-        for row in reduced.tolist()[:rank]:
-            if (pivot := row.index(1)) == len(unknowns):
-                raise UnknownError
-            self.point[unknowns[pivot]] -= row[-1]
+        start = [self.point[key] for key in unknowns]
+        rows = reduced.tolist()[:rank]
+        if any(row.index(1) == len(unknowns) for row in rows):
+            raise UnknownError
+        for _ in range(_MOST_PUSHES):
+            self.evaluator.spend(rank * len(unknowns))
+            if sum(self._back_substitute(row, unknowns, start) for row in rows) == rank:
+                return
+
+    def _back_substitute(self, row: list[fmpq], unknowns: list[Any], start: list[fmpq]) -> bool:
+        """Set a row's first unknown from the others. If that leaves its range, move them so as to help."""
+        (_, pivot, old), *others = (term for term in zip(row, unknowns, start, strict=False) if term[0] != 0)
+        value = old - row[-1] - sum((c * (self.point[key] - was) for c, key, was in others), ZERO)
+        self.point[pivot] = value
+        if (allowed := self.point.problem.range_of(pivot)).admits(value):
+            return True
+        is_too_low = allowed.low is not None and value <= allowed.low
+        for c, key, _ in others:
+            side = -1 if (c > 0) == is_too_low else 1
+            self._redraw(key, self.point.problem.range_of(key).cut(self.point[key], side))
+        return False

@@ -40,8 +40,9 @@ class Trial:
     point: Point
     keys: tuple[Any, ...]
     """What the sides and the stated conditions depend on."""
-    left: End
-    right: End
+    left: Any
+    """A `Value`, or a `DivergentError` where the side has no finite one. So is `right`."""
+    right: Any
     gap: Value | None
     """The left side less the right, at the precision that they were found to. `None` if one is infinite."""
     holds: bool
@@ -126,8 +127,8 @@ def attempt(point: Point, evaluator: Evaluator, aims: Sequence[sp.Basic] = ()) -
                 raise failure
             keys |= _related(point, evaluator, [case for case in further if not case.is_consequence], keys)
             is_infinite = isinstance(left, DivergentError) or isinstance(right, DivergentError)
-            compared = left, right
-            if problem.unshared and not is_infinite and not is_nonzero(left - right):
+            compared: tuple[Any, ...] = left, right
+            if problem.unshared and not is_infinite and not is_nonzero(compared[0] - compared[1]):
                 compared = tuple(evaluator.finite(side, {}) for side in problem.unshared)
             gap = None if is_infinite else compared[0] - compared[1]
             return Trial(point, tuple(keys), left, right, gap, _holds(problem, *compared))
