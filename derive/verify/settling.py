@@ -84,7 +84,13 @@ def _unproved(search: Search, no_proof: str) -> Outcome:
             Status.UNDECIDED, f"{no_proof}, and the sides {cause} at any allowed point that was tried"
         )
     points = f"{count} point{'s' * (count > 1)}"
-    if not search.is_thorough or len(search.passed) < max(ENOUGH_POINTS, search.unknown):
+    # Whole numbers and roots may offer only a few points, which the search then meets again and again.
+    first = search.passed[0]
+    is_discrete = all(
+        first.point.problem.is_whole(k) or k in first.point.problem.definitions for k in first.keys
+    )
+    is_enough = (len(search.passed) if is_discrete else count) >= ENOUGH_POINTS
+    if not search.is_thorough or not is_enough or len(search.passed) < search.unknown:
         return Outcome(Status.UNDECIDED, f"{no_proof}; it holds at {points}, but too few could be evaluated")
     points += " with positive values" * search.goal.lenient
     return Outcome(Status.TESTED, f"held at {points}{_sizes(search)}, in exact or ball arithmetic")

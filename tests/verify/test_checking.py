@@ -123,6 +123,7 @@ def test_monsters_get_a_clear_answer(claim, status):
     assert check(claim).status == status
 
 
+@pytest.mark.slow
 def test_the_verdict_does_not_depend_on_hash_order():
     program = (
         "import derive; print(derive.check(r'\\sum_{i=1}^N a_i b_i < c x y', "

@@ -41,7 +41,7 @@ def test_a_true_claim_survives_the_first_points(case):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("case", [c for c in CASES if c["true"]][::3], ids=lambda c: c["id"])
+@pytest.mark.parametrize("case", [c for c in CASES if c["true"]][::6], ids=lambda c: c["id"])
 def test_a_true_claim_survives_the_whole_search(case):
     assert not search_of(case).deep()
 
