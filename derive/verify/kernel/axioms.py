@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
+from functools import lru_cache
 from typing import TYPE_CHECKING, Any
 
 from flint import arb, fmpq
@@ -23,7 +24,7 @@ _MAX_DEGREE = 12
 def signs_of(atom: Atom, facts: "Facts") -> int:
     x = atom.args[0] if atom.args else ONE
     match atom.kind:
-        case "exp" | "pi":
+        case "exp" | "pi" | "euler":
             return sg.POSITIVE
         case "root" | "abs":
             return sg.POSITIVE if facts.shows(x, sg.NONZERO) else sg.NONNEGATIVE
@@ -74,10 +75,25 @@ def signs_of_body(atom: Atom, facts: "Facts") -> int:
 
 def clauses(atom: Atom, earlier: list[Atom], facts: "Facts") -> Iterator[Clause]:
     """Relations of an atom to its arguments, and to earlier atoms of its kind."""
+    others = [other for other in earlier if other.kind == atom.kind]
+    if atom.kind not in ("sum", "product"):
+        yield from _listed(atom, tuple(others[:4]) if atom.kind in ("exp", "log", "gamma") else ())
+        return
+    for other in (other for other in others if other.args[0] == atom.args[0]):
+        yield from _nested(atom, other, facts)
+        yield from _nested(other, atom, facts)
+    yield from _end_terms(atom, facts)
+
+
+@lru_cache(maxsize=4096)
+def _listed(atom: Atom, others: tuple[Atom, ...]) -> list[Clause]:
+    return list(_of_function(atom, others))
+
+
+def _of_function(atom: Atom, others: tuple[Atom, ...]) -> Iterator[Clause]:
     y, x = atom.term, atom.args[0] if atom.args else ONE
     # Arithmetic would use up a relation among roots or gamma terms, so it is stated of their twins.
     twin = Atom("twin", y).term
-    others = [other for other in earlier if other.kind == atom.kind]
     if not atom.free and (ball := _enclosure(atom)) is not None and ball.is_finite():
         yield ((y - fmpq((ball * _GRID).lower().floor().unique_fmpz(), _GRID), sg.NONNEGATIVE),)
         yield ((y - fmpq((ball * _GRID).upper().ceil().unique_fmpz(), _GRID), sg.NONPOSITIVE),)
@@ -112,14 +128,8 @@ def clauses(atom: Atom, earlier: list[Atom], facts: "Facts") -> Iterator[Clause]
                     yield ((twin - y, sg.NULL),)
                     yield ((twin - y / other.term * Atom("twin", other.term).term, sg.NULL),)
                     yield ((Atom("twin", other.term).term - other.term, sg.NULL),)
-        case "sum" | "product":
-            for other in others:
-                if other.args[0] == x:
-                    yield from _nested(atom, other, facts)
-                    yield from _nested(other, atom, facts)
-            yield from _end_terms(atom, facts)
     if atom.kind in ("exp", "log"):
-        for other in others[:4]:
+        for other in others:
             for sign in sg.EACH:
                 yield (x - other.args[0], sg.ANY & ~sign), (y - other.term, sign)
 
@@ -133,6 +143,9 @@ def _end_terms(atom: Atom, facts: "Facts") -> Iterator[Clause]:
             for end in ends:
                 with suppress(Rejected):
                     yield ((atom.term - opened(atom, end), sg.NONNEGATIVE),)
+        if len(ends) == 2 and facts.shows(high - low, sg.POSITIVE):
+            with suppress(Rejected):
+                yield ((atom.term - opened(atom, low) - opened(atom, high), sg.NONNEGATIVE),)
 
 
 def _nested(part: Atom, whole: Atom, facts: "Facts") -> Iterator[Clause]:
@@ -177,10 +190,13 @@ def _enclosure(atom: Atom) -> Any:
 def with_same_sign(polynomial: Term, facts: "Facts") -> Term | None:
     """A simpler term of the same sign, since the logarithm increases."""
     parts = polynomial.monomials
-    if all(len(powers) == 1 and sum(powers.values()) == 1 and abs(c) <= _MAX_DEGREE for c, powers in parts):
-        logs = [(next(iter(powers)), c) for c, powers in parts]
-        if len(logs) > 1 and all(atom.kind == "log" and c.q == 1 for atom, c in logs):
-            return multiplied(atom.args[0] ** int(c.p) for atom, c in logs) - 1
+    if len(parts) > 1 and all(c.q == 1 and abs(c) <= _MAX_DEGREE for c, _ in parts):
+        units = [(monomial(powers), int(c.p)) for c, powers in parts]
+        logs = {unit: unit.atom.args[0] for unit, _ in units if unit.atom and unit.atom.kind == "log"}
+        exponentials = {unit: Atom("exp", unit).term for unit, _ in units if unit not in logs}
+        present = {atom.term for atom in polynomial.everywhere()}
+        if logs and present.issuperset(exponentials.values()):
+            return multiplied((logs | exponentials)[unit] ** n for unit, n in units) - 1
     if len(parts) == 2 and any(atom.kind == "exp" for atom in polynomial.everywhere()):
         (a, upper), (b, lower) = sorted(parts, key=lambda part: -part[0])
         if b < 0 < a and all(facts.shows(atom.term, sg.POSITIVE) for atom in polynomial.atoms):

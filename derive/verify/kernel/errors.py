@@ -19,6 +19,8 @@ class UnknownSign(Rejected):
         self.term = term
         self.wanted = wanted
         self.facts = facts
+        self.is_choice = False
+        """Whether the other signs are just as good, and lead to another case."""
         self.denominator: object = None
         """The denominator, as the author wrote it, that the term comes from."""
 

@@ -17,7 +17,7 @@ from derive.verify.kernel.rules.integrals import upper_gamma
 from derive.verify.kernel.rules.series import zeta
 from derive.verify.kernel.solver import Condition
 from derive.verify.kernel.substitution import Body, aligned, gathered
-from derive.verify.kernel.terms import INFINITY, ONE, PI, ZERO, Atom, Term, added, multiplied, number
+from derive.verify.kernel.terms import EULER, INFINITY, ONE, PI, ZERO, Atom, Term, added, multiplied, number
 from derive.verify.kernel.variables import is_infinite
 
 MAX_ORDER = 60
@@ -29,6 +29,7 @@ _KINDS = {sp.Sum: "sum", sp.Product: "product", sp.Integral: "integral"}
 @dataclass(frozen=True)
 class Reader:
     evaluate: Evaluator
+    names: Mapping[sp.Basic, str]
     whole: frozenset[sp.Basic] = frozenset()
     """The symbols, and the labels of the families, that are whole numbers."""
     values: Mapping[sp.Basic, Term] = field(default_factory=dict)
@@ -41,8 +42,14 @@ class Reader:
         return replace(self, values={**self.values, symbol: value}, marker=None)
 
     def atom(self, symbol: sp.Symbol) -> Atom:
-        require(not symbol.name.startswith("#"), "a name is reserved")
-        return Atom("whole" if symbol in self.whole else "real", name=symbol.name)
+        return Atom("whole" if symbol in self.whole else "real", name=self.names[symbol])
+
+    def counts(self, symbol: sp.Symbol, expr: sp.Basic) -> bool:
+        """Whether a symbol takes whole values only: it is said to, or it is the end of a sum."""
+        ends = (end for node in expr.atoms(sp.Sum, sp.Product) for each in node.limits for end in each[1:])
+        return symbol in self.whole or any(
+            end.has(symbol) and not end.has(sp.floor, sp.ceiling) for end in ends
+        )
 
     def term(self, expr: sp.Basic, facts: Facts) -> Term:
         value = self.extended(expr, facts)
@@ -51,7 +58,7 @@ class Reader:
 
     def extended(self, expr: sp.Basic, facts: Facts) -> Term:
         """The value, which may be infinite."""
-        if expr.is_Symbol:
+        if isinstance(expr, sp.Symbol):
             return self.values[expr] if expr in self.values else self.atom(expr).term
         if expr.is_Rational:
             return number(fmpq(expr.p, expr.q))
@@ -109,7 +116,7 @@ class Reader:
             if not (term := self.term(condition.args[0], facts)).is_whole and term.value is None:
                 raise NotWhole(term)
             return term.is_whole
-        return functions.decided(*self.condition(condition, facts), facts)
+        return _chosen(*self.condition(condition, facts), facts)
 
     def _power(self, expr: sp.Pow, facts: Facts) -> Term:
         base, exponent = (aligned(self.term(arg, facts), facts) for arg in expr.args)
@@ -128,7 +135,7 @@ class Reader:
         )
         for member, value in reversed(self.members):
             if (member.name, len(member.args)) == (atom.name, len(indices)) and all(
-                functions.decided(a - b, sg.NULL, facts) for a, b in zip(indices, member.args, strict=True)
+                _chosen(a - b, sg.NULL, facts) for a, b in zip(indices, member.args, strict=True)
             ):
                 return value
         return atom.term
@@ -152,7 +159,8 @@ class Reader:
         require(symbol.is_Symbol, "a limit is not in a variable")
         body = _remembered(lambda x, inner: self.binding(symbol, x).term(function, inner))
         direction = number({"+": 1, "-": -1, "+-": 0}[str(side)])
-        operation = Operation("limit", body, self.extended(point, facts), direction, symbol in self.whole)
+        whole = self.counts(symbol, function)
+        operation = Operation("limit", body, self.extended(point, facts), direction, whole)
         return self._operate(expr, 0, operation, facts)
 
     def _derivative(self, expr: sp.Derivative, counts: tuple[sp.Tuple, ...], facts: Facts) -> Term:
@@ -172,6 +180,14 @@ class Reader:
         if order.integer is not None and 0 <= order.integer <= MAX_ORDER:
             return derivative_at(body, centre, order.integer, facts)
         return self._operate(expr, len(counts), Operation("derivative", body, centre, order), facts)
+
+
+def _chosen(term: Term, signs: int, facts: Facts) -> bool:
+    try:
+        return functions.decided(term, signs, facts)
+    except UnknownSign as error:
+        error.is_choice = True
+        raise
 
 
 def _remembered(body: Body) -> Body:
@@ -207,7 +223,7 @@ def _logarithm(facts: Facts, x: Term, base: Term | None = None) -> Term:
     )
 
 
-_CONSTANTS = {sp.pi: PI, sp.E: functions.exp(ONE), sp.oo: INFINITY, -sp.oo: -INFINITY}
+_CONSTANTS = {sp.pi: PI, sp.EulerGamma: EULER, sp.E: functions.exp(ONE), sp.oo: INFINITY, -sp.oo: -INFINITY}
 _FUNCTIONS: dict[type, Callable[..., Term]] = {
     sp.exp: lambda facts, x: functions.exp(x),
     sp.log: _logarithm,
@@ -217,7 +233,7 @@ _FUNCTIONS: dict[type, Callable[..., Term]] = {
     sp.floor: lambda facts, x: functions.floor(x),
     sp.ceiling: lambda facts, x: -functions.floor(-x),
     sp.Mod: lambda facts, x, m: x - m * functions.floor(functions.divide(x, m, facts)),
-    sp.KroneckerDelta: lambda facts, i, j: number(int(functions.decided(i - j, sg.NULL, facts))),
+    sp.KroneckerDelta: lambda facts, i, j: number(int(_chosen(i - j, sg.NULL, facts))),
     sp.gamma: lambda facts, x: functions.gamma(x, facts),
     sp.factorial: lambda facts, n: functions.gamma(n + 1, facts),
     sp.factorial2: _double_factorial,

@@ -44,9 +44,19 @@ class Facts:
     termwise: bool = False
     """Whether series and integrals of unknown terms are granted to converge, and to be taken term by term."""
 
+    cache: dict[Any, Any] = field(default_factory=dict, compare=False, repr=False)
+    """What has been worked out under each set of facts in this proof."""
+
     @cached_property
     def memo(self) -> dict[Any, Any]:
-        return {}
+        return self.cache.setdefault((self.known, self.universal, self.scopes), {})
+
+    def _extended(self, **more: Any) -> "Facts":
+        """More facts, under which all that these show still holds."""
+        facts = replace(self, **more)
+        if not facts.memo:
+            facts.memo.update({key: value for key, value in self.memo.items() if _lasts(key, value)})
+        return facts
 
     def assuming(self, term: Term, signs: int) -> "Facts":
         if signs in (sg.NEGATIVE, sg.NONPOSITIVE):
@@ -56,7 +66,7 @@ class Facts:
             if (whole := scaled - scaled.offset).is_whole:
                 least = (-scaled.offset).floor() + 1 if signs == sg.POSITIVE else (-scaled.offset).ceil()
                 term, signs = whole - least, sg.NONNEGATIVE
-        return self if (term, signs) in self.known else replace(self, known=(*self.known, (term, signs)))
+        return self if (term, signs) in self.known else self._extended(known=(*self.known, (term, signs)))
 
     def fresh(self, whole: bool) -> Atom:
         return Atom("whole" if whole else "real", name=f"#_{len(self.scopes)}")
@@ -65,7 +75,7 @@ class Facts:
         """A new variable in a range, with or without its ends."""
         if (key := ("between", low, high, whole, ends)) not in self.memo:
             variable = self.fresh(whole)
-            inner = replace(self, scopes=(*self.scopes, Scope(variable, (low, high))))
+            inner = self._extended(scopes=(*self.scopes, Scope(variable, (low, high))))
             for end, direction in ((low, 1), (high, -1)):
                 if not is_infinite(end):
                     gap = (variable.term - end) * direction
@@ -81,7 +91,7 @@ class Facts:
         self, point: Term, guide: Callable[[Term, "Facts"], Term], *, whole: bool = False
     ) -> tuple[Atom, "Facts"]:
         variable = self.fresh(whole)
-        return variable, replace(self, scopes=(*self.scopes, Scope(variable, (point,), guide)))
+        return variable, self._extended(scopes=(*self.scopes, Scope(variable, (point,), guide)))
 
     def sign(self, term: Term) -> int:
         """`POSITIVE` or `NEGATIVE` if that is shown, and otherwise 0."""
@@ -115,7 +125,9 @@ class Facts:
         for factor, n in factors:
             signs = sg.raised(self._of_factor(factor), n)
             rest *= {sg.POSITIVE: ONE, sg.NEGATIVE: -ONE}.get(signs) or factor ** (n if n < 0 else 2 - n % 2)
-        return solver.satisfiable([((rest, sg.ANY & ~wanted),), *self.bearing_on(rest)]) is False
+        if ("bearing", rest) not in self.memo:
+            self.memo["bearing", rest] = self.bearing_on(rest)
+        return solver.satisfiable([((rest, sg.ANY & ~wanted),), *self.memo["bearing", rest]]) is False
 
     def is_satisfiable(self) -> bool:
         """Whether the solver finds that the facts can hold together, at each kind of index that they cover."""
@@ -236,3 +248,8 @@ class Facts:
 
 def _topics(term: Term) -> set[Atom | str]:
     return {*term.free, *(atom.name for atom in term.everywhere() if is_unknown(atom))}
+
+
+def _lasts(key: Any, value: Any) -> bool:
+    """Whether an entry of a memo is a question answered yes, or a sign that is fully known."""
+    return value is True or (isinstance(key, Term) and value in sg.EACH)

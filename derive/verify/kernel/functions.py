@@ -176,7 +176,7 @@ def reciprocal_gamma(x: Term, facts: Facts) -> Term:
 def binomial(n: Term, k: Term, facts: Facts) -> Term:
     if (count := k.integer) is not None and count <= MAX_FALLING:
         return multiplied((n - i) / (i + 1) for i in range(count)) if count >= 0 else ZERO
-    if k.is_whole and facts.shows(n, sg.NEGATIVE):
+    if k.is_whole and ((n.value is not None and n.integer is None) or facts.shows(n, sg.NEGATIVE)):
         return power(-ONE, k, facts) * gamma(k - n, facts) * reciprocal_gamma(k + 1, facts) / gamma(-n, facts)
     return gamma(n + 1, facts) * reciprocal_gamma(k + 1, facts) * reciprocal_gamma(n - k + 1, facts)
 

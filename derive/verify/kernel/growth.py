@@ -26,6 +26,10 @@ class Growth:
     def parts(self, term: Term) -> list[tuple[Term, Term]]:
         """The numerator, as coefficients with their scales."""
         found = term.collect(lambda atom: self.x in atom.free and atom.kind not in REMAINDERS)
+        if len(found) > 1 and any(signs == sg.NULL for _, signs in self.facts.known):
+            found = [
+                (c, s) for c, s in found if self.x in c.free or not self.facts.shows(c, sg.NULL)
+            ] or found
         return [(coefficient, monomial(powers)) for coefficient, powers in found]
 
     def log(self, scale: Term) -> Term:

@@ -15,8 +15,8 @@ from derive.verify.kernel.errors import Rejected, UnknownSign, require
 from derive.verify.kernel.facts import Facts
 from derive.verify.kernel.growth import REMAINDERS, Growth, Imprecise
 from derive.verify.kernel.substitution import Body, fixed_body, gathered, substitute
-from derive.verify.kernel.terms import HALF, INFINITY, PI, ZERO, Atom, Term, added, number
-from derive.verify.kernel.variables import is_improper, is_infinite, opened
+from derive.verify.kernel.terms import EULER, HALF, INFINITY, PI, ZERO, Atom, Term, added, number
+from derive.verify.kernel.variables import is_improper, is_infinite, opened, renamed
 
 ORDERS = (1, 2, 3, 4, 6, 9)
 """The numbers of terms that are tried in turn."""
@@ -30,7 +30,7 @@ def approach(point: Term, side: int, facts: Facts, *, whole: bool = False) -> tu
     def guide(term: Term, inner: Facts) -> Term:
         return _expanding(term, x, inner, {}, lambda growth, expansion: growth.leading(expansion)[0])
 
-    x, inner = facts.near(point, guide, whole=whole and is_infinite(point))
+    x, inner = facts.near(INFINITY, guide, whole=whole and is_infinite(point))
     inner = inner.assuming(x.term - 1, sg.POSITIVE)
     return x, (x.term * (point / INFINITY) if is_infinite(point) else point + side / x.term), inner
 
@@ -206,9 +206,40 @@ class _Expansion(Growth):
             lambda i: substitute(slopes[i], {y: centre}, self.facts) / factorial(i), u - centre
         )
 
+    def _moved(self, scale: Term, index: Atom, value: Term) -> Term:
+        return functions.exp(renamed(self.log(scale), {index: value}))
+
+    def _harmonic(self, n: Term) -> Term:
+        require(self.trend(self.leading(n)[1]) == sg.POSITIVE, "a sum does not grow")
+        return self._log(n) + EULER + 1 / (2 * n) + self.remainder() / n**2
+
+    def _by_end_terms(self, coefficient: Term, scale: Term, index: Atom, low: Term, high: Term) -> Term:
+        """A finite sum whose terms rise or fall in order of growth: the largest few, and a bound on the rest."""
+        ratio = self._moved(scale, index, index.term + 1) / scale
+        require(index not in ratio.free, "the terms of a sum are not in order")
+        end, step = (high, -1) if self.trend(ratio) == sg.POSITIVE else (low, 1)
+        total = ZERO
+        for i in range(self.order + 1):
+            size = self._moved(scale, index, end + step * i)
+            if (
+                i == self.order
+                or self.x in coefficient.free
+                or not self.facts.shows(high - low - i, sg.NONNEGATIVE)
+            ):
+                break
+            total += substitute(coefficient, {index: end + step * i}, self.facts) * size
+        return total + self.remainder() * size
+
     def _of_range(self, atom: Atom) -> Term:
         """A finite sum or product, term by term; likewise what the proviso on unknown terms covers."""
         _, low, high = atom.args
+        if (
+            atom.kind == "sum"
+            and atom.args[0] == 1 / atom.index.term
+            and low.integer in range(1, 100)
+            and self.x in high.free
+        ):
+            return self._harmonic(self.of(high)) - added(number(fmpq(1, k)) for k in range(1, low.integer))
         require(self.x not in low.free | high.free, "the range of a sum moves")
         finite = atom.kind != "integral" and not is_improper(atom)
         require(finite or is_granted(atom.term, self.facts), "a limit may not pass inside")
@@ -222,8 +253,10 @@ class _Expansion(Growth):
         (divisor, below), total = each.parts(body.denominator)[0], ZERO
         require(self.x not in divisor.free, "the terms of a sum are not comparable")
         for coefficient, scale in each.parts(body):
-            require(index not in (scale / below).free, "the terms of a sum differ in their order")
-            if self.x in coefficient.free:
+            if index in (scale / below).free:
+                require(finite, "the terms of a sum differ in their order")
+                total += self._by_end_terms(coefficient / divisor, scale / below, index, low, high)
+            elif self.x in coefficient.free:
                 total += self.remainder() * scale / below
             else:
                 part = fixed_body(coefficient / divisor, index)

@@ -70,7 +70,12 @@ class Setting:
         require(symbol.is_Symbol and here.atom, "the variable is fixed")
         for side in (1,) if is_infinite(centre) else (1, -1):
             if is_infinite(centre) or not facts.shows((here - centre) * side, sg.NONPOSITIVE):
-                self._require_order_from(symbol, *approach(centre, side, facts, whole=here.is_whole))
+                self._require_order_from(
+                    symbol,
+                    *approach(
+                        centre, side, facts, whole=self.reader.counts(symbol, sp.Tuple(goal.lhs, goal.rhs))
+                    ),
+                )
         require(is_infinite(centre) or not facts.shows(here - centre, sg.NULL), "the variable is fixed")
 
     def _require_order_from(self, symbol: sp.Symbol, x: Atom, place: Term, facts: Facts) -> None:
@@ -110,9 +115,14 @@ def setting(
     nodes = list(dict.fromkeys(node for source in sources for node in sp.preorder_traversal(source)))
     labels = {node.label for node in nodes if isinstance(node, sp.IndexedBase)}
     symbols = tuple(
-        node for node in nodes if node.is_Symbol and (node not in labels or type(node) is sp.Symbol)
+        node
+        for node in nodes
+        if isinstance(node, sp.Symbol) and (node not in labels or type(node) is sp.Symbol)
     )
-    require(len({symbol.name for symbol in symbols}) == len(symbols), "two symbols share a name")
+    names: dict[sp.Basic, str] = {}
+    for symbol in sorted(symbols, key=lambda symbol: type(symbol) is not sp.Symbol):
+        require(not symbol.name.startswith("#"), "a name is reserved")
+        names[symbol] = symbol.name if symbol.name not in names.values() else f"{symbol.name}#{len(names)}"
     require(len({label.name for label in labels}) == len(labels), "two families share a name")
     _require_independence(goal, nodes)
     operations = (sp.Sum, sp.Product, sp.Integral, sp.Limit, sp.Derivative)
@@ -122,7 +132,7 @@ def setting(
         assert isinstance(key, tuple)
         return evaluate((places[key[0]], *key[1:], facts.known, len(facts.scopes)), operation, facts)
 
-    reader = Reader(placed, frozenset(whole_subject(each) for each in stated))
+    reader = Reader(placed, names, frozenset(whole_subject(each) for each in stated))
     facts, unread = assumed(stated, reader, Facts(termwise=termwise))
     return Setting(goal, reader, with_premises(goal.premises, reader, facts, unread), symbols), unread
 

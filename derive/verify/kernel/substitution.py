@@ -60,7 +60,7 @@ def _rebuilt(atom: Atom, values: Mapping[Atom, Term], facts: Facts) -> Term:
         )
     args = [aligned(substitute(arg, values, facts), facts) for arg in atom.args]
     match atom.kind:
-        case "member" | "count" | "function" | "pi":
+        case "member" | "count" | "function" | "pi" | "euler":
             return Atom(atom.kind, *args, name=atom.name).term
         case "exp":
             return functions.exp(args[0])

@@ -30,7 +30,7 @@ class Atom:
 
     real, whole: a variable        member, count: a real or a whole member of the family `name`
     function: an unknown function, with the orders of its derivatives after `name`
-    exp(x), log(x), abs(x), floor(x), sin(x), cos(x), atan(x), erf(x), pi, gamma(x), rgamma(x) = 1/gamma(x)
+    exp(x), log(x), abs(x), floor(x), sin(x), cos(x), atan(x), erf(x), pi, euler, gamma(x), rgamma(x) = 1/gamma(x)
     root(x, c) = x^c for x >= 0 and 0 < c < 1        power(x, n) = x^n for x != 0 and whole n
     sum, product, integral (body, low, high): an infinite end is the atom `infinity`
     """
@@ -404,3 +404,4 @@ ZERO, ONE = number(0), number(1)
 HALF = fmpq(1, 2)
 PI = Atom("pi").term
 INFINITY = Atom("infinity").term
+EULER = Atom("euler").term

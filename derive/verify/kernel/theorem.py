@@ -18,6 +18,7 @@ from derive.verify.kernel.statements import Setting, setting
 from derive.verify.kernel.substitution import checked
 from derive.verify.kernel.terms import Term
 from derive.verify.kernel.wording import TERMWISE, condition_latex, method_of
+from derive.verify.packing import packed
 from derive.verify.verdict import Status, Verdict
 
 _CHECKED = object()
@@ -49,12 +50,12 @@ class Theorem:
         return replace(goal, assumptions=goal.assumptions + plain, universal=goal.universal + universal)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _restored, (pickle.dumps((self.goal, self.evidence, self.method)),)
+        return _restored, (packed((self.goal, self.evidence, self.method)),)
 
 
 def _restored(saved: bytes) -> Theorem:
-    with sp.evaluate(False):  # Or else SymPy would simplify the goal as it loads it.
-        return Theorem(*pickle.loads(saved), _seal=_CHECKED)
+    goal, evidence, method = pickle.loads(saved)
+    return Theorem(goal, evidence, method, _CHECKED)
 
 
 def check(goal: Goal, evidence: Evidence) -> Theorem:

@@ -24,6 +24,8 @@ _PHRASES = {
     "derivatives": "induction on the order of the derivative",
     "cases": "cases",
     "logarithms": "taking logarithms",
+    "exponentials": "taking exponentials",
+    "partial_limit": "the limit of partial sums or products",
     "eliminate": "substitution",
     "subtract": "combining equations",
     "tangent": "the tangent to the logarithm",

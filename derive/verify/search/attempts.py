@@ -1,5 +1,6 @@
 """The outer loop: read the goal, and when a side condition is in the way, split into cases or supply it."""
 
+from contextlib import suppress
 from dataclasses import dataclass
 
 from derive.verify.goal import Goal
@@ -13,7 +14,7 @@ from derive.verify.kernel.statements import Setting, setting
 from derive.verify.kernel.theorem import may_take_termwise
 from derive.verify.search.effort import Effort, Exhausted
 from derive.verify.search.operations import Finder
-from derive.verify.search.provisos import Writer, is_excusable, tidied
+from derive.verify.search.provisos import PREMISE, Writer, is_excusable, tidied
 from derive.verify.search.splitting import splits
 from derive.verify.search.statements import Prover
 
@@ -90,16 +91,15 @@ class _Attempt:
             return True
         for error in obstacles:
             self._excuse(error, in_case=False)
-        for error in (
-            sorted(obstacles, key=lambda e: not isinstance(e, NotWhole)) if self.goal.lenient else ()
-        ):
-            try:
-                condition = Writer(self.goal).natural_range(error)
-            except Rejected:
-                continue
-            if condition is not None and condition not in self.provided:
-                raise _Supply(condition)
+        self._supply_range(obstacles)
         return False
+
+    def _supply_range(self, obstacles: list[Rejected]) -> None:
+        for error in sorted(obstacles, key=lambda e: not isinstance(e, NotWhole)) if self.goal.lenient else ():
+            with suppress(Rejected):
+                condition = Writer(self.goal).natural_range(error)
+                if condition is not None and condition not in self.provided:
+                    raise _Supply(condition)
 
     def _cases(self, case: Setting, finder: Finder, depth: int) -> Cases | Step | None:
         seen = len(self.effort.obstacles)
@@ -108,9 +108,15 @@ class _Attempt:
         except Rejected as error:
             self._excuse(error, in_case=depth > 0)
             self.effort.obstacles.insert(seen, error)
+            if isinstance(error, UnknownTerms) and may_take_termwise(self.goal):
+                return None
+            if not isinstance(error, UnknownSign) or error.wanted != sg.NONZERO:
+                self._supply_range([error])
         else:
             if proof := Prover(finder, bool(self.goal.premises)).prove(statement):
                 return proof
+        if any(isinstance(e, UnknownSign) and e.denominator == PREMISE for e in self.effort.obstacles[seen:]):
+            return None
         if depth and case.facts.is_absurd():
             return Step("absurd")
         for term, signs in splits(self.effort.obstacles[seen:], case.facts)[

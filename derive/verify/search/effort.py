@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from derive.verify.kernel.convergence import UnknownTerms
 from derive.verify.kernel.errors import NotWhole, Rejected, UnknownSign
 
-MAX_TRIES = 1500
+MAX_TRIES = 900
 """Counted, not timed, so that the same goal always has the same fate."""
 
 

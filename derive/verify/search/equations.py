@@ -1,11 +1,13 @@
 """Using equations: choosing instances of the premises, and combining what is known to be zero."""
 
 from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import replace
 from itertools import islice, product
 
 from derive.verify.kernel import signs as sg
-from derive.verify.kernel.errors import UnknownSign
-from derive.verify.kernel.facts import Facts, Universal
+from derive.verify.kernel.errors import Rejected, UnknownSign, require
+from derive.verify.kernel.facts import Universal
 from derive.verify.kernel.terms import BINDERS, Atom, Term
 from derive.verify.kernel.variables import is_unknown
 from derive.verify.search.algebra import combination, quotient, root_of
@@ -17,9 +19,36 @@ MAX_INSTANCES = 14
 
 
 def combined(chain: Chain, effort: Effort, may_divide: bool) -> Chain:
-    """Reduce the term by the equations. `may_divide` lets a divisor become a proviso."""
+    """Reduce the term by the equations. With `may_divide`, divisors that would finish the proof are asked for."""
     if not chain.equations or not chain.term:
         return chain
+    wishes: list[list[UnknownSign]] = []
+    for route in (_by_weights, _by_elimination):
+        divisors: list[UnknownSign] = []
+        after = route(chain, effort, divisors)
+        if not divisors and (not after.term or route is _by_elimination):
+            return after
+        if not after.term:
+            wishes.append(divisors)
+    for error in min(wishes, key=len, default=[]):
+        error.denominator = PREMISE if may_divide else None
+        effort.obstacles.append(error)
+    return _by_elimination(chain, effort, None)
+
+
+def _supposing(chain: Chain, divisor: Term, divisors: list[UnknownSign] | None) -> Chain:
+    """As if the divisor were not zero. What that takes is noted, and no proof can be made of the result."""
+    facts = chain.facts
+    for factor, _ in divisor.numerator.factors()[1]:
+        if divisors is not None and not facts.shows(factor, sg.NONZERO):
+            require(not facts.shows(factor, sg.NULL), "a divisor is zero")
+            divisors.append(UnknownSign(factor, sg.NONZERO, facts))
+            facts = facts.assuming(factor, sg.NONZERO)
+    return replace(chain, statement=replace(chain.statement, facts=facts))
+
+
+def _by_weights(chain: Chain, effort: Effort, divisors: list[UnknownSign] | None) -> Chain:
+    """The term as a combination of the equations, with weights that hold no unknown."""
     for moving in (
         lambda atom: is_unknown(atom) or atom.kind in BINDERS,
         lambda atom: atom.kind == "function",
@@ -27,17 +56,27 @@ def combined(chain: Chain, effort: Effort, may_divide: bool) -> Chain:
         equations = [each for each in chain.equations if any(map(moving, each.atoms))]
         if equations and (weights := combination(chain.term, equations, moving)):
             with effort.trying():
-                after = chain
                 for equation, weight in zip(equations, weights, strict=True):
-                    _need_nonzero(weight.denominator, chain.facts, may_divide)
-                    after = after.then("subtract", equation, weight) if weight else after
-                return after
+                    if weight:
+                        chain = _supposing(chain, weight.denominator, divisors).then(
+                            "subtract", equation, weight
+                        )
+            break
+    return chain
+
+
+def _by_elimination(chain: Chain, effort: Effort, divisors: list[UnknownSign] | None) -> Chain:
+    start = chain
     blocked: set[tuple[Term, Atom]] = set()
     while chain.term and (choice := _pivot(chain, blocked)):
-        blocked.add(choice[:2])
-        with effort.trying():
-            _need_nonzero(choice[2], chain.facts, may_divide)
-            chain = chain.then("eliminate", *choice[:2])
+        equation, atom, slope = choice
+        if divisors is None and not chain.facts.shows(slope, sg.NONZERO):
+            break
+        blocked.add((equation, atom))
+        with suppress(Rejected):
+            chain = _supposing(chain, slope, divisors).then("eliminate", equation, atom)
+            if divisors and any(not sg.of_number(t.value) & s for t, s in chain.facts.known if not t.atoms):
+                return start  # What was supposed cannot be.
     for equation in chain.equations:
         if chain.term and (weight := quotient(chain.term, equation)):
             with effort.trying():
@@ -45,15 +84,6 @@ def combined(chain: Chain, effort: Effort, may_divide: bool) -> Chain:
                     "subtract", equation, weight * equation.denominator / chain.term.denominator
                 )
     return chain
-
-
-def _need_nonzero(divisor: Term, facts: Facts, may_divide: bool) -> None:
-    try:
-        facts.need(divisor, sg.NONZERO)
-    except UnknownSign as error:
-        if may_divide and error.term.atoms and not facts.shows(error.term, sg.NULL):
-            error.denominator = PREMISE
-        raise
 
 
 def _pivot(chain: Chain, blocked: set[tuple[Term, Atom]]) -> tuple[Term, Atom, Term] | None:
@@ -72,7 +102,11 @@ def _pivot(chain: Chain, blocked: set[tuple[Term, Atom]]) -> tuple[Term, Atom, T
     choices = []
     for equation in chain.equations:
         for atom in equation.atoms:
-            if (equation, atom) not in blocked and atom.free and (line := equation.linear_in(atom)):
+            if (
+                (equation, atom) not in blocked
+                and (atom.free or is_unknown(atom))
+                and (line := equation.linear_in(atom))
+            ):
                 solvable = atom.kind in ("real", "member", "function", *BINDERS)
                 if atom not in arguments or len(equation.atoms) == 1:
                     rank = (

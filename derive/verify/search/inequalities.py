@@ -13,9 +13,9 @@ from derive.verify.kernel.errors import Rejected
 from derive.verify.kernel.evidence import Operation, Step
 from derive.verify.kernel.limits import end_value
 from derive.verify.kernel.rules import evaluate, reduced
-from derive.verify.kernel.substitution import substitute
-from derive.verify.kernel.terms import INFINITY, ONE, ZERO, Atom, Term, monomial, multiplied
-from derive.verify.kernel.variables import is_infinite, is_unknown, opened
+from derive.verify.kernel.substitution import aligned, substitute
+from derive.verify.kernel.terms import INFINITY, ONE, ZERO, Atom, Term, added, monomial, multiplied
+from derive.verify.kernel.variables import is_improper, is_infinite, is_unknown, opened
 from derive.verify.search.algebra import root_of
 from derive.verify.search.chains import Chain
 from derive.verify.search.operations import KEEP
@@ -40,15 +40,20 @@ def cleared(chain: Chain) -> Chain:
     return chain
 
 
+def _logarithms(term: Term) -> dict[Term, Term]:
+    """Each coefficient of logarithms in a term, with the combination of logarithms that it multiplies."""
+    groups: dict[Term, Term] = {}
+    for c, powers in term.collect(lambda atom: atom.kind == "log"):
+        if sum(powers.values()) == 1:
+            unit = next((unit for unit in groups if (c / unit).value is not None), c)
+            groups[unit] = groups.get(unit, ZERO) + monomial(powers) * c / unit
+    return groups
+
+
 def by_tangents(prover: "Prover", chain: Chain) -> Iterator[Step | None]:
     """`log x <= x - 1`, for the products that the logarithms and exponentials in the term suggest."""
     if chain.statement.signs == sg.NULL:
         return
-    groups: dict[Term, Term] = {}
-    for c, powers in chain.term.collect(lambda atom: atom.kind == "log"):
-        if sum(powers.values()) == 1:
-            unit = next((unit for unit in groups if (c / unit).value is not None), c)
-            groups[unit] = groups.get(unit, ZERO) + monomial(powers) * c / unit
     cores = [monomial(powers) for _, powers in chain.term.collect(lambda a: a.kind in ("exp", "root"))]
     ratios = [
         a / b
@@ -56,11 +61,43 @@ def by_tangents(prover: "Prover", chain: Chain) -> Iterator[Step | None]:
         if any(each.kind == "exp" for each in (a / b).everywhere())
     ]
     after = Chain(chain.statement)
-    for x in (*map(functions.exp, groups.values()), *ratios):
+    for x in (*map(functions.exp, _logarithms(chain.term).values()), *ratios):
         with prover.finder.effort.trying():
             after = after.then("tangent", x).then("tangent", 1 / x)
     if after.steps and after.facts.shows(after.term, after.statement.signs):
         yield after.closed_by(Step("evident"))
+
+
+def by_hypothesis(prover: "Prover", chain: Chain) -> Iterator[Step | None]:
+    """In an induction, the term less a multiple of the hypothesis, chosen so that what is hardest cancels."""
+    statement, (hypothesis, signs) = chain.statement, (chain.facts.known or [(ZERO, sg.NULL)])[-1]
+    if not prover.inducted or statement.signs == sg.NULL or signs not in (sg.POSITIVE, sg.NONNEGATIVE):
+        return
+    weight = Atom("weight")
+    both = aligned(chain.term - weight.term * hypothesis, chain.facts)
+    hard = [atom for atom in both.atoms if atom.kind in ("sum", "product", "gamma", "exp")]
+    lines = [both.linear_in(atom) for atom in sorted(hard, key=lambda atom: atom.kind == "exp")[:2]]
+    for multiple in dict.fromkeys(root_of(line[0], weight) for line in lines if line):
+        if multiple and chain.facts.shows(multiple, sg.POSITIVE):
+            rest = both.replace({weight: multiple})
+            if proof := prover.prove(replace(statement, term=rest, signs=sg.NONNEGATIVE)):
+                after = Chain(statement).then("lemma", rest, sg.NONNEGATIVE, side=(proof,))
+                yield (
+                    after.closed_by(Step("evident"))
+                    if after.facts.shows(after.term, statement.signs)
+                    else None
+                )
+
+
+def by_completion(prover: "Prover", chain: Chain) -> Iterator[Step | None]:
+    """A partial sum of positive terms is less than the whole series."""
+    facts = chain.facts
+    for atom in chain.term.atoms if chain.statement.signs != sg.NULL and prover.depth == 1 else ():
+        if atom.kind == "sum" and not is_improper(atom) and facts.shows(atom.term, sg.NONNEGATIVE):
+            _, low, high = atom.args
+            whole = prover.finder.closed(Operation.of(atom).over(low, INFINITY), facts).step
+            body, tail = opened(atom, facts.fresh(True).term), Step("widen", (low, whole, KEEP))
+            yield prover.by(chain.statement, "termwise", "sum", body, (high + 1, INFINITY), sg.POSITIVE, tail)
 
 
 def by_convexity(prover: "Prover", chain: Chain) -> Iterator[Step | None]:
@@ -69,7 +106,7 @@ def by_convexity(prover: "Prover", chain: Chain) -> Iterator[Step | None]:
         return
     everything = replace(chain.statement, term=multiplied([chain.term, *chain.equations]))
     for group in by_range(Chain(everything)):
-        for lemmas in (_squares, _tangent_lines):
+        for lemmas in (_squares, _log_tangents, _tangent_lines):
             after = Chain(chain.statement)
             with prover.finder.effort.trying():
                 for parts in lemmas(group, chain):
@@ -95,6 +132,19 @@ def _squares(group: list[Atom], chain: Chain) -> Iterator[list[tuple[Term, Term]
             if g * g == f * h:
                 for p, q in ((b, a), (c, b), (ONE, ONE), (ONE, -ONE)):
                     yield [(p * p, f), (-2 * p * q, g), (q * q, h)]
+
+
+def _log_tangents(group: list[Atom], chain: Chain) -> Iterator[list[tuple[Term, Term]]]:
+    x, totals = _totals(group, chain)
+    _, inner = Operation.of(group[0]).scope(chain.facts)
+    body = added(
+        chain.term.partial(total.atom) * part
+        for part, total in totals.items()
+        if total.atom in group and total.atom in chain.term.atoms
+    )
+    for weight, logarithm in _logarithms(body).items():
+        for each in (logarithm, -logarithm) if x in logarithm.free else ():
+            yield [(ONE, functions.absolute(weight, inner) * (functions.exp(each) - 1 - each))]
 
 
 def _tangent_lines(group: list[Atom], chain: Chain) -> Iterator[list[tuple[Term, Term]]]:
@@ -136,21 +186,32 @@ def by_monotony(prover: "Prover", chain: Chain) -> Iterator[Step | None]:
         statement.signs == sg.NULL and all(a.kind in ("exp", "power", "log") for a in moving)
     ):
         return
+    discrete = [atom for atom in chain.term.everywhere() if atom.kind in ("gamma", "member", "count")]
     variables = [
-        x for x in sorted(chain.term.free) if x.kind == "real" and any(x in atom.free for atom in moving)
+        x
+        for x in sorted(chain.term.free)
+        if any(x in atom.free for atom in moving) and not any(x in atom.free for atom in discrete)
     ]
-    latest = [x for x in variables if x.name[0] == "#"][-1:]
+    latest = [x for x in variables if x.name[0] == "#" and x.kind == "real"][-1:]
     for x in (latest or variables)[:3]:
         bounds = [root_of(term, x) for term, _ in facts.known]
+        bounds += [root_of(f, x) for f in _turning(chain, x)]
         bounds += [
             root_of(a.args[0] - b.args[0], x) for a, b in combinations(moving[:4], 2) if a.kind == b.kind
         ]
         points = [
             p for p in dict.fromkeys([ZERO, *bounds, ONE, INFINITY]) if p is not None and x not in p.free
         ]
-        for point in [p for p in points if not latest or not any(v.name[0] == "#" for v in p.free)][:4]:
+        for point in [p for p in points if not latest or not any(v.name[0] == "#" for v in p.free)][:6]:
             if _may_start(chain, x, point):
                 yield _from_point(prover, chain, x, point)
+
+
+def _turning(chain: Chain, x: Atom) -> list[Term]:
+    """The factors of the derivative."""
+    with suppress(Rejected):
+        return [factor for factor, n in derivative(chain.term, x, chain.facts).factors()[1] if n > 0]
+    return []
 
 
 def _may_start(chain: Chain, x: Atom, point: Term) -> bool:

@@ -40,6 +40,7 @@ class Finder:
     eager: bool = True
     """Whether a finite sum is put in closed form as soon as it is read."""
     methods: dict[Hashable, Step] = field(default_factory=dict)
+    closed_forms: dict[tuple[Atom, Facts], Step | None] = field(default_factory=dict)
     depth: int = 0
 
     def __call__(self, place: Hashable, operation: Operation, facts: Facts) -> Term:
@@ -58,6 +59,13 @@ class Finder:
 
     def closed(self, operation: Operation, facts: Facts) -> Found:
         return self._solve(operation, facts, keeping=False)
+
+    def closed_form(self, atom: Atom, facts: Facts) -> Step | None:
+        if (atom, facts) not in self.closed_forms:
+            self.closed_forms[atom, facts] = None
+            with self.effort.trying():
+                self.closed_forms[atom, facts] = self.closed(Operation.of(atom), facts).step
+        return self.closed_forms[atom, facts]
 
     @contextmanager
     def _deeper(self) -> Iterator[None]:
@@ -107,7 +115,17 @@ class Finder:
         if body and kind != "product" and (self.eager or not keeping or endless or kind == "integral"):
             with self.effort.trying():
                 return self._first(operation, self._ways(operation, body, facts, solve, keeping), facts)
+        if (
+            high == INFINITY
+            and kind != "integral"
+            and (kind == "product" or any(a.kind == "log" for a in body.atoms))
+        ):
+            with self.effort.trying():
+                return applied(operation, Step("partial_limit", (KEEP,)), facts)
         require(keeping or not body, "no closed form")
+        starts = [root_of(arg, x) for atom in body.atoms if is_unknown(atom) for arg in atom.args]
+        if kind == "sum" and high == INFINITY and low.atoms and low in starts and facts.scopes:
+            return applied(operation, Step("reindex", (1, low, KEEP)), facts)
         try:
             return applied(operation, KEEP, facts)
         except Rejected:
@@ -188,6 +206,7 @@ class Finder:
                     continue
                 if unknown := [gap for gap in gaps if not facts.shows(gap, sg.NONNEGATIVE)]:
                     failure = UnknownSign(unknown[0], sg.POSITIVE, facts)
+                    failure.is_choice = True
                     continue
                 return self.split(operation, point, facts, solve)
         raise failure

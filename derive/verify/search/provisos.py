@@ -62,7 +62,8 @@ class Writer:
         whole = sp.Tuple(goal.lhs, goal.rhs, *(part for each in stated for part in parts_of(each)))
         self.families = {base.label.name: base for base in whole.atoms(sp.IndexedBase)}
         labels = {base.label for base in self.families.values() if type(base.label) is not sp.Symbol}
-        self.symbols = {symbol.name: symbol for symbol in whole.atoms(sp.Symbol) - labels}
+        symbols = sorted(whole.atoms(sp.Symbol) - labels, key=lambda symbol: type(symbol) is sp.Symbol)
+        self.symbols = {symbol.name: symbol for symbol in symbols}
         self.bound = {
             v for node in whole.atoms(sp.Sum, sp.Product, sp.Integral, sp.Subs) for v in node.variables
         }
@@ -84,7 +85,7 @@ class Writer:
         if isinstance(error, NotWhole):
             loose = [atom for atom in error.term.atoms if atom.kind == "real" and atom.name[0] != "#"]
             return is_integer(self.symbols[loose[0].name]) if loose else None
-        if not isinstance(error, UnknownSign) or error.wanted not in _RELATIONS:
+        if not isinstance(error, UnknownSign) or error.wanted not in _RELATIONS or error.is_choice:
             return None
         term, wanted, facts = error.term, error.wanted, error.facts
         if (
@@ -108,10 +109,10 @@ class Writer:
             if all(c < 0 for c, powers in oriented.monomials if powers):
                 return None
         if (
-            all(atom.kind == "log" for atom in term.atoms)
+            any(atom.kind == "log" for atom in term.atoms)
             and (twin := with_same_sign(term, facts)) is not None
         ):
-            term = twin
+            term = twin.numerator if facts.shows(twin.denominator, sg.POSITIVE) else twin
         elif (
             len(term.atoms) == 1
             and term.atoms[0].kind == "log"
@@ -147,6 +148,8 @@ class Writer:
         """With what is added on one side and what is taken away on the other: `rho < 1`."""
         if not term.den.is_one():
             return _RELATIONS[signs](self.expression(term, names), 0, evaluate=False)
+        if term.is_whole and signs == sg.POSITIVE and term.offset > 0:
+            term, signs = term - 1, sg.NONNEGATIVE
         left = added(monomial(powers) * c for c, powers in term.monomials if c > 0)
         right = left - term
         if not left.atoms:
@@ -189,7 +192,9 @@ class Writer:
             for slot, arg, order in zip(slots, args, map(int, orders.split(",")), strict=True):
                 value = sp.Subs(sp.Derivative(value, (slot, order)), slot, arg) if order else value
             return value
-        return {"pi": sp.pi, "infinity": sp.oo}.get(atom.kind) or _FUNCTIONS[atom.kind](*args)
+        return {"pi": sp.pi, "euler": sp.EulerGamma, "infinity": sp.oo}.get(atom.kind) or _FUNCTIONS[
+            atom.kind
+        ](*args)
 
 
 def tidied(conditions: tuple[Assumption, ...]) -> tuple[Assumption, ...]:

@@ -10,7 +10,7 @@ from derive.verify.kernel.evidence import Operation, Step
 from derive.verify.kernel.facts import Facts
 from derive.verify.kernel.rules.rearranging import reindexed
 from derive.verify.kernel.substitution import aligned
-from derive.verify.kernel.terms import BINDERS, ONE, Atom, Term, added
+from derive.verify.kernel.terms import BINDERS, HALF, ONE, Atom, Term, added, number
 from derive.verify.kernel.variables import is_infinite, is_unknown, opened
 from derive.verify.search.algebra import classes, combination, is_rational, moves_with, root_of
 from derive.verify.search.chains import Chain
@@ -37,7 +37,7 @@ def related(chain: Chain, finder: Finder) -> Chain:
                 tried.add(rewrite)
                 with finder.effort.trying():
                     after = chain.then("rewrite", *rewrite)
-                    if not on_trial or _weight(_operations(after), after.facts) < _weight(atoms, chain.facts):
+                    if not on_trial or _weight(_operations(after)) < _weight(atoms):
                         chain = after
                         break
         else:
@@ -52,9 +52,9 @@ def _operations(chain: Chain) -> list[Atom]:
     )
 
 
-def _weight(atoms: list[Atom], facts: Facts) -> tuple[int, int]:
+def _weight(atoms: list[Atom]) -> tuple[int, ...]:
     deep = [atom for atom in atoms if atom.height > 1]
-    return len({_outline(atom) for atom in deep}), len(deep)
+    return len({_outline(atom) for atom in deep}), len(deep), len(atoms)
 
 
 def _outline(atom: Atom) -> tuple[object, ...]:
@@ -73,11 +73,7 @@ def _rewrites(atoms: list[Atom], facts: Facts, finder: Finder) -> Iterator[tuple
         if atom.kind != "product" and not any(
             is_unknown(each) and atom.index in each.free for each in atom.args[0].everywhere()
         ):
-            if ("closed", atom) not in facts.memo:
-                facts.memo["closed", atom] = None
-                with finder.effort.trying():
-                    facts.memo["closed", atom] = finder.closed(Operation.of(atom), facts).step
-            if step := facts.memo["closed", atom]:
+            if step := finder.closed_form(atom, facts):
                 yield (atom, step), False
     for place, atom in enumerate(atoms):
         for step in _dependence(
@@ -94,6 +90,14 @@ def _rewrites(atoms: list[Atom], facts: Facts, finder: Finder) -> Iterator[tuple
     for a, b in pairs:
         if atoms.index(a) < atoms.index(b) and marks[a] != marks[b]:
             yield from (((b, step), False) for step in _moves(a, b, marks[a], facts))
+    for atom in (atom for atom in atoms if atom.kind == "sum" and atom.index in atom.args[0].atoms):
+        for step in (
+            _moves(atom, atom, marks[atom], facts) if any(map(is_unknown, atom.args[0].atoms)) else ()
+        ):
+            if step.args[0] == -1:
+                # Each term with its mirror image, which lowers the power of the index.
+                half = number(HALF), _body(atom, facts)
+                yield (atom, Step("linearity", (((*half, KEEP), (*half, step)),))), True
     for atom in reversed(atoms):
         for inner in (
             each for each in atom.args[0].atoms if atom.kind != "product" and each.kind in ("sum", "integral")

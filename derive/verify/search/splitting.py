@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from derive.verify.kernel import signs as sg
+from derive.verify.kernel.axioms import with_same_sign
 from derive.verify.kernel.errors import Rejected, UnknownSign
 from derive.verify.kernel.facts import Facts
 from derive.verify.kernel.substitution import checked
@@ -20,6 +21,8 @@ def splits(obstacles: Sequence[Rejected], facts: Facts) -> list[tuple[Term, int]
             term = checked(error.term, facts)
         except Rejected:
             continue
+        if any(atom.kind == "log" for atom in term.atoms):
+            term = with_same_sign(term, facts) or term
         open_factors = [factor for factor, _ in term.factors()[1] if not facts.sign(factor)]
         for factor in (factor for factor in open_factors if factor not in found and factor.free):
             signs = error.wanted if len(open_factors) == 1 else sg.NONZERO

@@ -14,7 +14,9 @@ from derive.verify.search.algebra import root_of
 from derive.verify.search.chains import Chain
 from derive.verify.search.equations import combined, instantiated
 from derive.verify.search.operations import Finder
+from derive.verify.search.provisos import PREMISE
 from derive.verify.search.relations import related
+from derive.verify.search.sampling import looks_false
 from derive.verify.search.splitting import splits
 
 EVIDENT = Step("evident")
@@ -40,19 +42,28 @@ class Prover:
             return Step("absurd") if self.depth and statement.facts.is_absurd() else None
         effort, start = self.finder.effort, Chain(statement)
         seen = len(effort.obstacles)
+        if looks_false(statement):
+            sizes = (atom.args[0] for atom in start.standing(start.term) if atom.kind == "abs")
+            effort.obstacles += [
+                UnknownSign(x, sg.POSITIVE, start.facts) for x in sizes if x.atom and not self.depth
+            ]
+            return None
         start = related(inequalities.cleared(start), self.finder)
         for chain in self._reductions(start):
             if is_evident(chain.statement):
                 return chain.closed_by(EVIDENT)
         if start.facts.shows(start.term, start.statement.signs):
             return start.closed_by(EVIDENT)
-        if self.depth >= MAX_DEPTH:
-            return None
         obstacles = effort.obstacles[seen:]
+        asked = any(isinstance(error, UnknownSign) and error.denominator == PREMISE for error in obstacles)
+        if self.depth >= MAX_DEPTH or (asked and not self.depth):
+            return None
         tactics: list[Callable[[Prover, Chain], Iterator[Step | None]]] = [
             Prover._by_signs,
             termwise.compared,
             inequalities.by_tangents,
+            inequalities.by_hypothesis,
+            inequalities.by_completion,
             inequalities.by_convexity,
             Prover._by_logarithms,
             Prover._by_induction,
@@ -109,8 +120,6 @@ class Prover:
         for atom in chain.standing(chain.term):
             if atom.kind in ("abs", "rgamma") and (atom.kind == "abs" or atom.args[0].is_whole):
                 x = atom.args[0]
-                if x.atom:
-                    self.finder.effort.obstacles.append(UnknownSign(x, sg.POSITIVE, chain.facts))
                 prover = replace(self, depth=self.depth - (len(chain.facts.known) < 12))
                 yield prover.by(
                     chain.statement, "cases", x, sg.POSITIVE if atom.kind == "rgamma" else sg.NONNEGATIVE
@@ -118,6 +127,12 @@ class Prover:
                 return
 
     def _by_logarithms(self, chain: Chain) -> Iterator[Step | None]:
+        if (
+            chain.statement.signs == sg.NULL
+            and self.depth == 1
+            and any(a.kind == "log" for a in chain.term.atoms)
+        ):
+            yield self.by(chain.statement, "exponentials")
         if len(chain.term.num) == 2 and any(
             atom.kind in ("exp", "product") for atom in chain.term.everywhere()
         ):

@@ -95,6 +95,12 @@ def logarithms(statement: Statement, subtracted: Term) -> list[Statement]:
 
 
 @inference
+def exponentials(statement: Statement) -> list[Statement]:
+    """A term has the sign of its exponential less one."""
+    return [replace(statement, term=checked(functions.exp(statement.term), statement.facts) - 1)]
+
+
+@inference
 def tangent(statement: Statement, x: Term) -> list[Statement]:
     """A positive x is at least 1 + log x, and more unless it is 1."""
     facts = statement.facts
@@ -201,9 +207,9 @@ def termwise(
 def monotone(statement: Statement, x: Atom, start: Term, first: int, slope: int) -> list[Statement]:
     """The mean value theorem: the sign of the limit at `start`, and of the derivative from there to `x`."""
     facts, term = statement.facts, statement.term
-    require(x.kind == "real" and not sg.plus(first, slope) & ~statement.signs, "that does not give the sign")
+    require(not sg.plus(first, slope) & ~statement.signs, "that does not give the sign")
     start = start if is_infinite(start) else checked(start, facts)
-    require(x not in start.free and is_continuous(term, x, facts), "the term may not be continuous")
+    require(x.kind in ("real", "whole", "member"), "not a variable")
     forwards = (
         start.num.leading_coefficient() < 0
         if is_infinite(start)
@@ -213,8 +219,10 @@ def monotone(statement: Statement, x: Atom, start: Term, first: int, slope: int)
         facts.need(start - x.term, sg.POSITIVE)
     direction = 1 if forwards else -1
     y, inner = facts.between(*(start, x.term)[::direction], whole=False, ends=False)
-    moving = substitute(term, {x: y.term}, inner)
-    require(is_continuous(moving, y, inner), "the term may not be continuous")
+    # A whole variable is let take the values in between, if the term has a meaning there.
+    written = substitute(term, {x: y.term}, inner) if x.kind == "member" else renamed(term, {x: y.term})
+    require(is_continuous(written, y, inner), "the term may not be continuous")
+    moving = checked(written, inner)
     return [
         Statement(end_value(moving, y, start, direction, facts), first, facts),
         Statement(derivative(moving, y, inner) * direction, slope, inner),

@@ -29,6 +29,15 @@ def expansion(operation: Operation, facts: Facts, tails: tuple[tuple[Atom, Step]
     return values[0] if is_infinite(values[0]) else checked(values[0], facts)
 
 
+@method("sum", "product")
+def partial_limit(operation: Operation, facts: Facts, step: Step) -> Term:
+    """An infinite sum or product is the limit of the finite ones."""
+    require(operation.high == INFINITY, "the range is finite")
+    x, place, inner = approach(INFINITY, 1, facts, whole=True)
+    value = limit(finite(operation.over(operation.low, place), step, inner), x, inner)
+    return value if is_infinite(value) else checked(value, facts)
+
+
 def sides(operation: Operation) -> tuple[int, ...]:
     return (operation.high.integer or 1,) if operation.high or is_infinite(operation.low) else (1, -1)
 
