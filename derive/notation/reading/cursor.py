@@ -22,6 +22,8 @@ class Cursor:
         self.at = 0
         self.depth = 0
         self.usage = Usage()
+        self.tolerant = False
+        """Whether a side that cannot be read becomes an `unreadable` node, so that the others still are."""
         self.plain = "\\" not in source
 
     def peek(self, ahead: int = 0) -> Token:
@@ -101,6 +103,8 @@ class Cursor:
 
     def unexpected(self) -> UnreadableError:
         token = self.peek()
+        if token.kind == "error":
+            return self.fault(token.value)
         if token.kind == "stop":
             return self.fault("the formula stops short", fix="Complete it.")
         if token.is_("operator", "pm"):

@@ -22,7 +22,7 @@ def without_numbering(source: str) -> str:
 
 def arrange(tokens: list[Token]) -> list[Token]:
     """The tokens with a `separator` wherever layout parts two statements, and no other trace of layout."""
-    tokens = _rejoined(_unwrapped(tokens))
+    tokens = _rejoined(_unbraced(_unwrapped(tokens)))
     arranged: list[Token] = []
     nesting: list[str] = []
     related = False
@@ -73,6 +73,46 @@ def _unwrapped(tokens: list[Token]) -> list[Token]:
         else:
             kept.append(token)
     return kept
+
+
+def _unbraced(tokens: list[Token]) -> list[Token]:
+    r"""Without the braces that macros leave round an operator's name, as in `{\mathbb{E}}[X]`."""
+    kept: list[Token] = []
+    for at, token in enumerate(tokens):
+        kept.append(token)
+        following = tokens[at + 1 : at + 2]
+        if not token.is_("close", "{") or not following or not _may_follow_operator(following[0]):
+            continue
+        for size in (3, 4, 6):
+            group = kept[-size:]
+            heads = [part for part in group if part.kind not in ("open", "close", "accent")]
+            shaped = (
+                len(group) == size and group[0].is_("open", "{") and (size == 3 or group[1].kind == "accent")
+            )
+            if shaped and len(heads) == 1 and _is_operator_name(heads[0]) and not _is_argument(kept, size):
+                kept[-size:] = group[1:-1]
+                break
+    return kept
+
+
+def _is_argument(tokens: list[Token], size: int) -> bool:
+    """Whether the last `size` tokens are the argument of a command or a script."""
+    before, depth = len(tokens) - size - 1, 0
+    if before < 0 or not tokens[before].is_("close", "{"):
+        return before >= 0 and _takes_argument(tokens[before])
+    for at in range(before, 0, -1):
+        depth += tokens[at].is_("close", "{") - tokens[at].is_("open", "{")
+        if depth == 0:
+            return tokens[at - 1].is_("command", "frac", "binom")
+    return False
+
+
+def _is_operator_name(token: Token) -> bool:
+    return token.kind in ("function", "quantity") or token.is_("name", *v.QUANTITIES)
+
+
+def _may_follow_operator(token: Token) -> bool:
+    return token.is_("open", "(", "[", r"\{") or token.is_("operator", "_")
 
 
 def _takes_argument(token: Token) -> bool:

@@ -118,7 +118,7 @@ class Parser(Cursor):
         node = self.primary()
         for _ in range(8):
             token = self.peek()
-            if (token.is_("operator", "^", "_") and node.kind == "group" and self._has_both_scripts()) or (token.is_("operator", "_") and node.kind == "group" and self._names_point()):
+            if token.is_("operator", "^", "_") and node.kind == "group" and self._at_bar_scripts():
                 node = calculus.bar(self, node)
             elif token.is_("operator", "^"):
                 node = self._raised(node)
@@ -136,7 +136,10 @@ class Parser(Cursor):
                 break
         return node
 
-    def _has_both_scripts(self) -> bool:
+    def _at_bar_scripts(self) -> bool:
+        """As in `[F]_a^b` and `[F]_{x=0}`."""
+        if self.peek().value == "_" and self._names_point():
+            return True
         after = self.closing(1) + 1 if self.peek(1).kind != "operator" else 3
         return self.peek(after).is_("operator", "^" if self.peek().value == "_" else "_")
 

@@ -32,11 +32,12 @@ def parse_together(texts: Sequence[str], known: Known = _NOTHING) -> tuple[list[
     return trees, known
 
 
-def parse_once(text: str, known: Known) -> tuple[Node, Usage]:
+def parse_once(text: str, known: Known, *, tolerant: bool = False) -> tuple[Node, Usage]:
     """The tree on what is known so far, and how the formula uses its names."""
     source = _without_dollars(without_numbering(text))
     with within_limits():
-        parser = Parser(source, arrange(tokenize(source, known.symbols)), known)
+        parser = Parser(source, arrange(tokenize(source, known.symbols, tolerant=tolerant)), known)
+        parser.tolerant = tolerant
         return statements.formula(parser), parser.usage
 
 

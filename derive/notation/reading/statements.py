@@ -1,10 +1,13 @@
 """Whole formulas: chains of relations, their side conditions, and the words between them."""
 
+import re
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
+from derive.core.errors import UnreadableError
 from derive.notation.reading import calculus
 from derive.notation.reading import vocabulary as v
+from derive.notation.reading.tokens import Token
 from derive.notation.reading.tree import Node, full_name, mentions, spanning, ungrouped
 
 if TYPE_CHECKING:
@@ -13,6 +16,17 @@ if TYPE_CHECKING:
 ORDERINGS = frozenset(("<", "<=", ">", ">=", "!=", "ll", "gg"))
 ARROWS = frozenset(("to", "uparrow", "downarrow"))
 _ENDS = ("stop", "separator", "keyword", "close", "break", "end", "text")
+_RESTRICTING = re.compile(
+    r"\b(for|if|when|where|as|at|only|unless|some|large|small|even|odd|otherwise|provided|assum\w+|approx\w*)\b",
+    re.IGNORECASE,
+)
+
+
+def may_restrict(remark: Node, source: str) -> bool:
+    r"""Whether words beside a formula may be a condition or a unit, unlike `&& \text{by parts}`."""
+    before, words = source[max(remark.start - 40, 0) : remark.start], source[remark.start : remark.end]
+    apart = re.search(r"(^|&|quad|\\\\)\s*$", before) or "(" in words
+    return not apart or bool(_RESTRICTING.search(words))
 
 
 def formula(p: "Parser") -> Node:
@@ -43,13 +57,12 @@ def formula(p: "Parser") -> Node:
         elif parts and token.is_("open", "(") and _is_aside(p):
             p.take()
             p.accept("keyword", "for", "as", "where")
-            parts.append(spanning("condition", [logical(p)], "for"))
+            with p.deeper():
+                parts.append(spanning("condition", [logical(p)], "for"))
             p.close(token)
         else:
             parts.append(_clause(p, parts, word))
-            if p.peek().kind not in (*_ENDS, "open", "name") and not p.peek().is_(
-                "operator", ",", ";", ".", ":"
-            ):
+            if not _may_follow_side(p.peek()):
                 raise p.unexpected()
     if word and (not parts or parts[-1].kind not in ("condition", "remark")):
         raise p.unexpected()
@@ -89,12 +102,15 @@ def _is_aside(p: "Parser") -> bool:
 def _continue_chain(p: "Parser", parts: list[Node]) -> None:
     """A relation after a remark or a condition carries on the chain before it."""
     stated = [at for at, part in enumerate(parts) if part.kind not in ("condition", "remark", "connective")]
-    if not stated:
+    if not stated and not p.tolerant:
         raise p.fault("nothing stands before this relation", fix="Write its left side.")
+    if not stated:
+        stated = [len(parts)]
+        parts.append(Node("earlier", p.peek().start, p.peek().start))
     earlier = parts[stated[-1]]
     links = list(earlier.children) if earlier.kind == "chain" else [earlier]
     while p.peek().kind == "relation":
-        links += [p.leaf("relation"), p.expression()]
+        links += [p.leaf("relation"), _side(p, p.expression)]
     parts[stated[-1]] = spanning("chain", links)
 
 
@@ -139,7 +155,7 @@ def logical(p: "Parser", *, commas: bool = True) -> Node:
 
 def _relation(p: "Parser") -> Node:
     """A chain that may start with several names (`a, b > 0`) or end with values (`i = 1, ..., N`)."""
-    parts = [_subjects(p)]
+    parts = [_side(p, lambda: _subjects(p))]
     while p.peek().kind == "relation":
         relation = p.leaf("relation")
         if relation.text in ARROWS:
@@ -149,7 +165,7 @@ def _relation(p: "Parser") -> Node:
                 point,
             ]
         else:
-            parts += [relation, p.expression()]
+            parts += [relation, _side(p, p.expression)]
     if len(parts) == 3 and parts[1].text in ("=", "!=") and parts[0].kind in ("name", "names"):
         values = [parts[2]]
         while _at_further_value(p):
@@ -161,6 +177,39 @@ def _relation(p: "Parser") -> Node:
         word = p.leaf("set")
         return spanning("chain", [parts[0], Node("relation", word.start, word.start, "in"), word])
     return spanning("chain", parts) if len(parts) > 1 else parts[0]
+
+
+def _side(p: "Parser", read: calculus.Reader) -> Node:
+    """One side of a relation. A tolerant parser passes over one that it cannot read."""
+    if not p.tolerant or p.depth:
+        return read()
+    first, start = p.at, p.peek().start
+    try:
+        side = read()
+        if not _may_follow_side(p.peek()):
+            raise p.unexpected()
+    except UnreadableError as error:
+        p.at, p.in_bars, p.in_event, p.open_integrals = _end_of_side(p, first), False, False, 0
+        return Node("unreadable", start, max(start, p.tokens[p.at - 1].end), str(error))
+    return side
+
+
+def _may_follow_side(token: Token) -> bool:
+    ends = token.kind in ("stop", "separator", "keyword", "text", "relation", "open", "name")
+    return ends or token.is_("operator", ",", ";", ".", ":")
+
+
+def _end_of_side(p: "Parser", first: int) -> int:
+    """The next relation outside brackets; or, if one is never closed, the next that starts a row."""
+    depth, new_row = 0, None
+    for at in range(first, len(p.tokens) - 1):
+        token = p.tokens[at]
+        if token.kind in ("relation", "separator", "keyword") and depth <= 0 and at > first:
+            return at
+        if token.kind == "relation" and at > first and "\\\\" in p.source[p.tokens[at - 1].end : token.start]:
+            new_row = new_row or at
+        depth += (token.kind in ("open", "begin")) - (token.kind in ("close", "end"))
+    return new_row if new_row and depth > 0 else len(p.tokens) - 1
 
 
 def _at_parity(p: "Parser") -> bool:

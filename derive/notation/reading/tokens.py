@@ -4,6 +4,7 @@ import re
 import unicodedata
 from dataclasses import dataclass
 
+from derive.core.errors import UnreadableError
 from derive.notation.reading import vocabulary as v
 from derive.notation.reading.faults import ambiguous, unreadable
 from derive.notation.reading.words import Spelling, unescape
@@ -45,12 +46,15 @@ class Token:
         return self.kind == kind and (not values or self.value in values)
 
 
-def tokenize(source: str, symbols: frozenset[str] = frozenset()) -> list[Token]:
-    """The formula's tokens. A run of letters that is one of `symbols` stays whole."""
+def tokenize(source: str, symbols: frozenset[str] = frozenset(), *, tolerant: bool = False) -> list[Token]:
+    """The formula's tokens. A run of letters that is one of `symbols` stays whole.
+
+    With `tolerant`, what cannot be read becomes an `error` token.
+    """
     if len(source) > MAX_LENGTH:
         what = f"the formula is longer than the limit of {MAX_LENGTH:,} characters"
         raise unreadable(source, MAX_LENGTH, what, "Name its parts with definitions.")
-    scanner = _Scanner(source, Spelling(source, symbols))
+    scanner = _Scanner(source, Spelling(source, symbols), tolerant)
     scanner.scan(0, len(source))
     return scanner.tokens
 
@@ -66,8 +70,8 @@ def closing_brace(source: str, opening: int) -> int | None:
 
 
 class _Scanner:
-    def __init__(self, source: str, spelling: Spelling) -> None:
-        self.source, self.spelling = source, spelling
+    def __init__(self, source: str, spelling: Spelling, tolerant: bool) -> None:
+        self.source, self.spelling, self.tolerant = source, spelling, tolerant
         self.tokens: list[Token] = []
         self.spaced = False
 
@@ -78,16 +82,25 @@ class _Scanner:
 
     def scan(self, at: int, stop: int) -> None:
         while at < stop and (match := _PIECE.match(self.source, at, stop)):
-            start, at = match.span()
-            if match.lastgroup == "number":
-                at = self.number(match)
-            elif match.lastgroup == "letters":
-                for kind, value, first, last in self.spelling.split(start, at):
-                    at = self.emit(kind, value, first, last)
-            elif match.lastgroup in ("raised", "lowered"):
-                self.small_script("^" if match.lastgroup == "raised" else "_", start, at)
-            elif match.lastgroup == "sign":
-                at = self.sign(match[0], start, at)
+            try:
+                at = self.piece(match)
+            except UnreadableError as error:
+                if not self.tolerant:
+                    raise
+                at = self.emit("error", f"{error.what}. {error.fix or ''}".strip(), *match.span())
+
+    def piece(self, match: re.Match[str]) -> int:
+        start, end = match.span()
+        if match.lastgroup == "number":
+            return self.number(match)
+        if match.lastgroup == "sign":
+            return self.sign(match[0], start, end)
+        if match.lastgroup == "letters":
+            for kind, value, first, last in self.spelling.split(start, end):
+                end = self.emit(kind, value, first, last)
+        elif match.lastgroup != "blank":
+            self.small_script("^" if match.lastgroup == "raised" else "_", start, end)
+        return end
 
     def number(self, match: re.Match[str]) -> int:
         digits, end = re.sub(r"\\,|\{,\}", "", match[0]), match.end()

@@ -1,4 +1,4 @@
-"""How a formula was read: its tree as LaTeX, with brackets and dots wherever the reading could be in doubt."""
+"""How a formula was read: its tree as LaTeX, with brackets and dots wherever there could be doubt."""
 
 import re
 from collections.abc import Callable, Iterable
@@ -236,6 +236,8 @@ _RULES: dict[str, Callable[[Node], str]] = {
     "or": lambda node: _listed(node.children, r" \text{ or } "),
     "number": _number,
     "dots": lambda _: r"\cdots",
+    "unreadable": lambda _: "?",
+    "earlier": lambda _: "",
     "slot": lambda _: r"\cdot",
     "set": _set,
     "name": _name,

@@ -43,7 +43,7 @@ MEANINGS: dict[str, tuple[str, str]] = {
     **{letter: ("name", name) for letter, name in GREEK.items()},
     **{f"\\{name}": ("name", name) for name in LETTERS},
     **{f"\\var{name}": ("name", name) for name in ("epsilon", "theta", "rho", "phi", "sigma", "kappa")},
-    **_each("name", {"ell": "ℓ", "T": r"\top \intercal", "Delta": "∆", "Gamma": r"\varGamma"}),
+    **_each("name", {"ell": "ℓ", "T": r"\top \intercal", "Delta": "∆", "d": r"\dd", "Gamma": r"\varGamma"}),
     **{f"\\{name}": ("function", value) for name, value in FUNCTIONS.items()},
     **_each("quantity", {"E": r"\E 𝔼", "P": r"\P \Pr \Prob ℙ", "Var": r"\Var \var", "Cov": r"\Cov \cov"}),
     **_each("accent", ACCENTS),
@@ -135,7 +135,7 @@ WITHOUT_MEANING = frozenset(
     \boxed \mathop \mathord \mathbin \mathrel \mathstrut \strut \allowbreak \displaybreak \qedhere \qed
     \hline \relax \ensuremath \smash \mathclap \mathllap \mathrlap \lefteqn \shoveleft \shoveright \rm \it
     \sf \bf \small \large \Large \footnotesize \normalsize \protect \negthinspace \cancel \middle
-    \blacksquare \square \Box""".split()  # noqa: SIM905
+    \xspace \blacksquare \square \Box""".split()  # noqa: SIM905
 )
 UPRIGHT = frozenset((r"\mathrm", r"\operatorname", r"\mathsf", r"\mathtt", r"\mathup"))
 ITALIC = frozenset((r"\mathit", r"\mathnormal"))

@@ -1,6 +1,5 @@
 """A claim's definitions, assumptions and premises, as SymPy, before any definition is put in."""
 
-import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any
@@ -13,17 +12,12 @@ from derive.notation.reading import building as b
 from derive.notation.reading import conditions
 from derive.notation.reading import vocabulary as v
 from derive.notation.reading.meaning import Meaning
-from derive.notation.reading.statements import ARROWS
+from derive.notation.reading.statements import ARROWS, may_restrict
 from derive.notation.reading.tree import Node
 from derive.verify.claim import Definition, Formula
 from derive.verify.reading.definitions import Rule, places
 from derive.verify.reading.gathering import Texts, defined, is_head, is_table
 from derive.verify.reading.importing import Importer
-
-_RESTRICTING = re.compile(
-    r"\b(for|if|when|where|as|at|in|with|only|unless|some|large|small|even|odd|otherwise|provided|assum\w+|approx\w*)\b",
-    re.IGNORECASE,
-)
 
 
 @dataclass(frozen=True)
@@ -85,7 +79,7 @@ class Collected:
         for part in tree.children:
             inner = part.children[0] if part.kind == "condition" else None
             if part.kind == "remark":
-                if not _only_explains(part, meaning.source):
+                if may_restrict(part, meaning.source):
                     self.texts.doubts.append(f"the words '{part.text}' may be a condition or a unit")
             elif not inner or inner.kind in ("name", "names") or is_limit(inner):
                 continue
@@ -172,14 +166,6 @@ class Collected:
             if rest:
                 raise self.texts.meaning(value).fault(rest[0], "a value must be one expression")
             return self.texts.meaning(value)(first)
-
-
-def _only_explains(remark: Node, source: str) -> bool:
-    """As in `&& \\text{by parts}`: set apart, and with no word that could restrict the formula."""
-    apart = (
-        re.search(r"(^|&|quad|\\\\)\s*$", source[: remark.start]) or "(" in source[remark.start : remark.end]
-    )
-    return bool(apart) and not _RESTRICTING.search(remark.text)
 
 
 def is_limit(node: Node) -> bool:

@@ -189,7 +189,9 @@ class Definitions:
                 branches.append((self._value(rule, values, inner), holds))
             if holds is sp.true:
                 break
-        if not branches or (all(holds.has(sp.Eq) for _, holds in branches) and branches[-1][1] is not sp.true):
+        if not branches or (
+            all(holds.has(sp.Eq) for _, holds in branches) and branches[-1][1] is not sp.true
+        ):
             return target
         if branches[0][1] is sp.true:
             return branches[0][0]

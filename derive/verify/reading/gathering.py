@@ -43,7 +43,7 @@ class Texts:
         self.known = replace(
             known,
             wide_slash=known.wide_slash or len(self.assume) < len(claim.assume),
-            symbols=known.symbols | _words(self.heads) | _shadowed_constants(foreign),
+            symbols=known.symbols | defined_words(self.heads) | _shadowed_constants(foreign),
         )
         self.trees = self._parsed()
         self.families = self._families(claim, foreign)
@@ -178,7 +178,7 @@ def _values(claim: Claim) -> Iterator[Any]:
             yield value
 
 
-def _words(heads: list[str]) -> set[str]:
+def defined_words(heads: list[str]) -> set[str]:
     """A run of letters that is defined is one name, in LaTeX too."""
     runs = {match[1] for head in heads if (match := _WORD_HEAD.match(head))}
     return runs - v.LETTERS - v.QUANTITIES.keys()

@@ -1,0 +1,75 @@
+"""What a document is made of, in the order of reading, whatever its format."""
+
+import re
+from dataclasses import dataclass
+from typing import NamedTuple, TypeAlias
+
+DISPLAYS = frozenset(
+    "equation align alignat flalign eqnarray gather multline displaymath IEEEeqnarray dmath".split()  # noqa: SIM905
+)
+
+
+class Place(NamedTuple):
+    file: str
+    line: int
+    source: str = ""
+    """The line as its author wrote it."""
+    cell: int | None = None
+
+    def __str__(self) -> str:
+        return f"{self.file}:{self.line}"
+
+
+class Piece(NamedTuple):
+    """One of TeX's tokens, or a run of ordinary characters."""
+
+    text: str
+    place: Place
+    final: bool = False
+    """Whether it keeps its standard meaning, whatever the author has since defined."""
+
+
+@dataclass(frozen=True)
+class Formula:
+    """Mathematics with its macros expanded."""
+
+    text: str
+    places: tuple[Place, ...]
+    """Where each character came from; one more stands for the end."""
+    displayed: bool
+    label: str = ""
+    """A label that stands outside the delimiters."""
+    fault: str = ""
+    """Why it cannot be read, where that is plain before parsing."""
+
+
+@dataclass(frozen=True)
+class Directive:
+    text: str
+    place: Place
+
+
+@dataclass(frozen=True)
+class Prose:
+    text: str
+
+
+@dataclass(frozen=True)
+class Boundary:
+    """A heading, or the edge of an example or a theorem."""
+
+    heading: bool
+
+
+Event: TypeAlias = Formula | Directive | Prose | Boundary
+
+
+def formula(
+    pieces: list[Piece], start: Place, *, displayed: bool, label: str = "", fault: str = ""
+) -> Formula:
+    texts, places = [], []
+    for piece in pieces:
+        glued = texts and piece.text[:1].isalpha() and re.fullmatch(r"\\[A-Za-z]+", texts[-1])
+        texts.append(" " * bool(glued) + piece.text)
+        places += [piece.place] * len(texts[-1])
+    return Formula("".join(texts), (*places, places[-1] if places else start), displayed, label, fault)
