@@ -12,11 +12,16 @@ from typing import Any, TypeAlias
 import sympy as sp
 from flint import fmpq, fmpz, fmpz_mpoly, fmpz_mpoly_ctx
 
+from derive.core.errors import LimitError
+
 Element: TypeAlias = Any
 """A `flint.fmpq` in a field with no generators, and a `Ratio` in any other. Only zero is false."""
 
 # Factoring a longer polynomial can take minutes, and nobody reads the result.
 MAX_FACTORED_TERMS = 3_000
+MAX_TERMS = 20_000
+"""In a result. On the way to one, a product of two polynomials may take `MAX_TERM_PAIRS` steps."""
+MAX_TERM_PAIRS = 200_000_000
 
 
 class Ratio:
@@ -43,15 +48,15 @@ class Ratio:
             return Ratio(self.numerator + other.numerator, self.denominator)
         common = self.denominator.gcd(other.denominator)
         mine, theirs = self.denominator / common, other.denominator / common
-        return Ratio(self.numerator * theirs + other.numerator * mine, mine * other.denominator)
+        return Ratio(times(self.numerator, theirs) + times(other.numerator, mine), times(mine, other.denominator))
 
     def __mul__(self, other: "Ratio | int") -> "Ratio":
         other = self._like(other)
-        return Ratio(self.numerator * other.numerator, self.denominator * other.denominator)
+        return Ratio(times(self.numerator, other.numerator), times(self.denominator, other.denominator))
 
     def __truediv__(self, other: "Ratio | int") -> "Ratio":
         other = self._like(other)
-        return Ratio(self.numerator * other.denominator, self.denominator * other.numerator)
+        return Ratio(times(self.numerator, other.denominator), times(self.denominator, other.numerator))
 
     def __pow__(self, power: int) -> "Ratio":
         return Ratio(self.numerator**power, self.denominator**power) if power >= 0 else 1 / self**-power
@@ -125,6 +130,8 @@ class Field:
 
     def expanded(self, polynomial: fmpz_mpoly) -> sp.Expr:
         """A numerator or a denominator in SymPy."""
+        if len(polynomial) > MAX_TERMS:
+            raise _too_long()
         return sp.Add(
             *(
                 sp.Mul(int(c), *(g ** int(k) for g, k in zip(self.generators, powers, strict=True) if k))
@@ -157,6 +164,53 @@ class Field:
             for part in (element.numerator, element.denominator)
         )
         return top / bottom
+
+    def leading(self, element: Ratio, generator: sp.Expr) -> tuple[int, Ratio]:
+        """The k and c for which a non-zero element is like c x^k, as the generator x grows."""
+        top, bottom = (self.coefficients(part, generator) for part in (element.numerator, element.denominator))
+        return len(top) - len(bottom), top[-1] / bottom[-1]
+
+    def taylor(self, element: Ratio, generator: sp.Expr, at: Ratio | int, count: int) -> list[Ratio]:
+        """The first coefficients of its series about a point. Raises `ZeroDivisionError` at a pole."""
+        moved = self.substitute(element, generator, self(generator) + at) if at else element
+        top, bottom = (self.coefficients(part, generator) for part in (moved.numerator, moved.denominator))
+        series: list[Ratio] = []
+        for term in [*top, *[self(0)] * count][:count]:
+            earlier = zip(bottom[1:], reversed(series), strict=False)
+            series.append((term - sum(b * c for b, c in earlier)) / bottom[0])
+        return series
+
+    def divide(self, top: Ratio, bottom: Ratio, generator: sp.Expr) -> tuple[Ratio, Ratio]:
+        """The quotient and remainder of two polynomials in one generator."""
+        degree, lead = self.leading(bottom, generator)
+        quotient = self(0)
+        while top and (highest := self.leading(top, generator))[0] >= degree:
+            term = highest[1] / lead * self(generator) ** (highest[0] - degree)
+            quotient, top = quotient + term, top - term * bottom
+        return quotient, top
+
+    def powers(self, polynomial: Ratio, generator: sp.Expr) -> list[Ratio]:
+        """Like `coefficients`, for an element whose denominator is free of the generator."""
+        return [c / Ratio(polynomial.denominator) for c in self.coefficients(polynomial.numerator, generator)]
+
+    def factors_in(self, polynomial: fmpz_mpoly, generator: sp.Expr) -> list[tuple[Ratio, int]]:
+        """The irreducible factors in which the generator stands, with their powers."""
+        index = self.generators.index(generator)
+        return [(Ratio(f), power) for f, power in factorise(polynomial)[1] if f.degrees()[index] > 0]
+
+
+def times(a: fmpz_mpoly, b: fmpz_mpoly) -> fmpz_mpoly:
+    """The product, unless it would take too long."""
+    if len(a) * len(b) > MAX_TERM_PAIRS:
+        raise _too_long()
+    return a * b
+
+
+def _too_long() -> LimitError:
+    return LimitError(
+        f"the answer in symbols would run past the limit of {MAX_TERMS:,} terms",
+        fix="Give numbers to more of the parameters; with all of them, --float is quickest.",
+    )
 
 
 def factorise(polynomial: fmpz_mpoly) -> tuple[int, list[tuple[fmpz_mpoly, int]]]:

@@ -15,7 +15,7 @@ from typing import TypeAlias
 import sympy as sp
 from flint import fmpq, fmpq_mat, fmpz_mat
 
-from derive.methods.fields import Element, Field, Ratio
+from derive.methods.fields import Element, Field, Ratio, times
 
 Row: TypeAlias = Mapping[int, Element]
 """An equation's coefficients, by the number of the unknown."""
@@ -157,16 +157,20 @@ def _reduce_without_fractions(matrix: list[list[Element]], one: Element) -> tupl
         for index, row in enumerate(matrix):
             if index != rank:
                 matrix[index] = [
-                    (x * top[column] - row[column] * y) / previous for x, y in zip(row, top, strict=True)
+                    (times(x, top[column]) - times(row[column], y)) / previous for x, y in zip(row, top, strict=True)
                 ]
         pivots.append(column)
         previous = top[column]
     return pivots, previous
 
 
+def common_denominator(elements: Iterable[Element]) -> Element:
+    return reduce(lambda a, b: a * (b / a.gcd(b)), (x.denominator for x in elements))
+
+
 def clear_denominators(elements: Sequence[Element]) -> list[Element]:
     """The polynomials, or whole numbers, that are left on multiplying by the common denominator."""
-    common = reduce(lambda a, b: a * (b / a.gcd(b)), (x.denominator for x in elements))
+    common = common_denominator(elements)
     return [x.numerator * (common / x.denominator) for x in elements]
 
 

@@ -8,7 +8,7 @@ import numpy as np
 from numba import njit
 
 from derive.core.errors import InputError, UnavailableError
-from derive.simulation.events import Floats, pop, push
+from derive.simulation.events import Floats, Ints, pop, push
 from derive.simulation.sampling import draw, encode
 from derive.simulation.simulator import BACKLOG_END, BACKLOG_START, Totals
 from derive.systems.distributions import Exponential
@@ -63,14 +63,12 @@ class _Simulator:
         warmup = max(warmup, self.least_warmup)
         room = (warmup + customers + 1) * bool(self.extras)
         waits, delays, time_with = np.empty(room), np.empty(room), np.zeros(room)
+        most = min(self.capacity, self.sources, warmup + customers) + 2
+        # The line starts again from 0 whenever it empties, so a stable queue touches little of it.
+        line, ends = np.empty(most), np.empty(min(self.servers + 2, most))
+        arrays = (waits, delays, time_with, line, ends, np.empty(len(ends), np.int64))
         sizes = (self.servers, self.capacity, self.sources, _ORDERS[self.discipline])
-        totals = dict(
-            zip(
-                _TOTALS,
-                _run(self.table, *sizes, rng, warmup, customers, waits, delays, time_with),
-                strict=True,
-            )
-        )
+        totals = dict(zip(_TOTALS, _run(self.table, *sizes, rng, warmup, customers, *arrays), strict=True))
         started = int(totals["started"])
         samples = {"wait": waits[:started], "delay": delays[:started], "number": time_with}
         for name in self.extras:
@@ -136,7 +134,8 @@ def _extra(name: str, samples: Mapping[str, Floats], point: Mapping[str, float])
     return (float(each.sum()), len(each)) if weights is None else (float(each @ weights), weights.sum())
 
 
-@njit(cache=True, nogil=True)
+# It allocates nothing, so Numba need not count references to its arrays: that would double its time.
+@njit(cache=True, nogil=True, error_model="numpy", _nrt=False)
 def _run(
     table: Floats,
     servers: int,
@@ -149,14 +148,13 @@ def _run(
     waits: Floats,
     delays: Floats,
     time_with: Floats,
+    line: Floats,
+    ends: Floats,
+    unused: Ints,
 ) -> tuple[float, ...]:
-    """The totals, in the order of `_TOTALS`. The three arrays are filled too, unless they are empty."""
+    """The totals, in the order of `_TOTALS`. It fills `waits`, `delays` and `time_with` unless they are empty."""
     last, recording = warmup + customers, len(waits) > 0
-    ends = np.empty(min(servers, capacity, sources, last) + 2)
-    unused = np.empty(len(ends), np.int64)
-    # The line starts again from 0 whenever it empties, so a stable queue touches little of it.
-    places = min(capacity, sources, last) + 1
-    line = np.empty(places)
+    places = len(line)
     head = waiting = busy = arrived = lost = started = waited = periods = backlog = 0
     now = start = number = number2 = busy_time = empty = wait1 = wait2 = delay1 = delay2 = 0.0
     next_arrival = draw(table, _GAP, rng) / (sources if sources < _ENDLESS else 1)
