@@ -92,6 +92,10 @@ def as_names(measures: str | Iterable[str] | None) -> tuple[str, ...] | None:
     return (measures,) if isinstance(measures, str) else tuple(dict.fromkeys(measures or ())) or None
 
 
+class _NotANumberError(InputError):
+    """A fault in what was asked for, and not in any one point."""
+
+
 @dataclass
 class Outcome:
     point: dict[str, Any]
@@ -152,6 +156,8 @@ class Job:
                 outcome.errors.append(error)
             if self.customers is not None:
                 self._simulate(at, outcome, self.customers, index)
+        except _NotANumberError:
+            raise
         except InputError as error:
             outcome.errors.append(error)
         return outcome
@@ -176,8 +182,7 @@ class Job:
                     outcome.approximations[result.name] = result.approximation
             elif self.measures is not None:
                 variable = min(map(str, result.expr.free_symbols), default="z")
-                raise InputError(
-                    f"{result.name} is a formula, and not a number", fix=f"Set {variable}, or vary it."
+                raise _NotANumberError(f"{result.name} is a formula, and not a number", fix=f"Set {variable}, or vary it."
                 )
 
     def _value(self, result: Result) -> Any:

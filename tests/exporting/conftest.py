@@ -31,16 +31,13 @@ HARD = {
 
 
 def exactly(expr, point):
-    if expr.has(ROOT):
-        expr = sp.cancel((x**3 + x - 2) / (x - 1)) + sp.pi * sp.log(x)
-    last, *others = reversed(point)
-    whole = {n: point[n]} if n in point else {}
-    expr = expr.subs(whole).doit() if point.get(n, 0) < 1000 else expr.subs(whole)
-    expr = expr.subs({symbol: sp.Rational(point[symbol]) for symbol in others})
-    value = expr.subs(last, sp.Rational(point[last]))
-    if value.has(sp.nan, sp.zoo):
-        value = sp.limit(expr, last, point[last])
-    return float(value.evalf(30, maxn=2000))
+    """By SymPy, a little to one side of the point, where nothing is 0/0."""
+    expr = expr.xreplace({ROOT: ROOT.evalf(400)}).subs(n, point.get(n, 0)).doit()
+    step = sp.Rational(1, 10**60) if x in point else 0
+    near = {symbol: sp.Float(sp.Rational(value) * (1 + step) + step**5, 1000) for symbol, value in point.items()}
+    if expr.has(sp.Piecewise, sp.hyper, sp.uppergamma):
+        near = {symbol: sp.Rational(value) for symbol, value in point.items()}
+    return float(expr.subs(near).evalf(30))
 
 
 def erlang_b(load, servers):

@@ -60,7 +60,7 @@ def test_an_exported_model_agrees_with_its_exact_values(language, tmp_path):
     call = LANGUAGES[language][2](export("M/M/c/K", to=language), tmp_path)
     for c, room, load in [(1, 9, 1), (3, 3, 2), (3, 40, 3 + 2**-30), (400, 900, 390)]:
         exact = solve("M/M/c/K", {"c": c, "K": room, "lambda": sp.Rational(load), "mu": 1})
-        for name in (name for name, result in exact.items() if result.value is not None):
+        for name in (name for name, result in exact.items() if name[:3] not in ("pgf", "pmf", "lst")):
             found = call(name, {"K": room, "c": c, "lambda_": load, "mu": 1})
             assert found == pytest.approx(exact[name].value, rel=1e-10, abs=0), name
     assert math.isnan(call("mean_wait", {"K": 2, "c": 3, "lambda_": 1, "mu": 1}))
