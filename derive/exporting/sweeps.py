@@ -182,7 +182,8 @@ class Job:
                     outcome.approximations[result.name] = result.approximation
             elif self.measures is not None:
                 variable = min(map(str, result.expr.free_symbols), default="z")
-                raise _NotANumberError(f"{result.name} is a formula, and not a number", fix=f"Set {variable}, or vary it."
+                raise _NotANumberError(
+                    f"{result.name} is a formula, and not a number", fix=f"Set {variable}, or vary it."
                 )
 
     def _value(self, result: Result) -> Any:

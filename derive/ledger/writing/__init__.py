@@ -11,7 +11,7 @@ from typing import Any
 from derive.core.errors import InputError
 from derive.core.files import read_text, write_whole
 from derive.ledger.blocks import Figure, Record
-from derive.ledger.writing import markdown, tex
+from derive.ledger.writing import html, markdown, tex
 from derive.ledger.writing.pdf import compiled
 from derive.ledger.writing.wording import figure_name
 
@@ -56,6 +56,7 @@ def _files(record: Record, ledger: dict[str, Any]) -> dict[str, str | bytes]:
         f"{record.name}.tex": tex.document(record),
         f"{record.name}-equations.tex": tex.equations(record),
         f"{record.name}.md": markdown.paper_page(record),
+        f"{record.name}.html": html.paper_page(record),
         f"{record.name}.json": json.dumps(ledger, indent=1, ensure_ascii=False) + "\n",
     }
     for figure in record.blocks:

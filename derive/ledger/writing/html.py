@@ -4,7 +4,7 @@ from base64 import b64encode
 from dataclasses import replace
 from html import escape
 
-from derive.documents.page import Item, Section, page
+from derive.documents.page import Item, Section, mathml, page
 from derive.ledger.blocks import Block, Display, Figure, Heading, Prose, Record, Table
 from derive.ledger.writing import wording
 
@@ -49,9 +49,7 @@ def _item(block: Block) -> Item:
 
 
 def _prose(text: str) -> str:
-    from latex2mathml.converter import convert
-
-    return wording.mixed(text, escape, convert)
+    return wording.mixed(text, escape, mathml)
 
 
 def _table(table: Table) -> str:
