@@ -134,8 +134,7 @@ def _extra(name: str, samples: Mapping[str, Floats], point: Mapping[str, float])
     return (float(each.sum()), len(each)) if weights is None else (float(each @ weights), weights.sum())
 
 
-# It allocates nothing, so Numba need not count references to its arrays: that would double its time.
-@njit(cache=True, nogil=True, error_model="numpy", _nrt=False)
+@njit(cache=True, nogil=True, error_model="numpy")
 def _run(
     table: Floats,
     servers: int,
@@ -152,7 +151,7 @@ def _run(
     ends: Floats,
     unused: Ints,
 ) -> tuple[float, ...]:
-    """The totals, in the order of `_TOTALS`. It fills `waits`, `delays` and `time_with` unless they are empty."""
+    """The totals, as `_TOTALS` orders them. It fills `waits`, `delays` and `time_with` if they have room."""
     last, recording = warmup + customers, len(waits) > 0
     places = len(line)
     head = waiting = busy = arrived = lost = started = waited = periods = backlog = 0
