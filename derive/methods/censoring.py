@@ -25,7 +25,9 @@ Floats = NDArray[np.float64]
 Integers = NDArray[np.int32]
 
 
-def stationary_vector(size: int, sources: Sequence[int], targets: Sequence[int], rates: Sequence[float]) -> Floats:
+def stationary_vector(
+    size: int, sources: Sequence[int], targets: Sequence[int], rates: Sequence[float]
+) -> Floats:
     """Of an irreducible chain that has no transition from a state to itself."""
     if size == 1:
         return np.ones(1)
@@ -37,14 +39,20 @@ def stationary_vector(size: int, sources: Sequence[int], targets: Sequence[int],
         rows, links = generator[order][:, order], pattern[order][:, order]
         parents, counts = _elimination_tree(links.indptr, links.indices)
         if counts.sum() > MAX_FILL or (counts.astype(float) ** 2).sum() > MAX_OPERATIONS:
-            raise LimitError(f"{size:,} states, joined as these are, are too many to solve", fix="Use `derive simulate`.")
+            raise LimitError(
+                f"{size:,} states, joined as these are, are too many to solve", fix="Use `derive simulate`."
+            )
         starts = np.concatenate(([0], np.cumsum(counts)))
-        stuck, weights = _censor(rows.indptr, rows.indices, rows.data, links.indptr, links.indices, parents, starts)
+        stuck, weights = _censor(
+            rows.indptr, rows.indices, rows.data, links.indptr, links.indices, parents, starts
+        )
         if stuck < 0:
             return (weights / weights.sum())[np.argsort(order)]
         # The states after this one are too unlikely beside it for a float to hold: it must come last.
         order = np.append(np.delete(order, stuck), order[stuck])
-    raise LimitError("the probabilities span more than floats can hold", fix="Solve it exactly, without --float.")
+    raise LimitError(
+        "the probabilities span more than floats can hold", fix="Solve it exactly, without --float."
+    )
 
 
 def _sparse_order(pattern: sparse.csr_array) -> Integers:

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import sympy as sp
 
 from derive.methods.fields import Field, Ratio, factored
-from derive.methods.inversion import NoClosedFormError, roots_of
 from derive.methods.linear_forms import Form, add_to, echelon
+from derive.methods.roots import NoClosedFormError, roots_of
 
 
 @dataclass(frozen=True)
@@ -32,7 +32,9 @@ class Reduced:
     """The derivatives of those others."""
 
 
-def reduce_system(equations: Sequence[Form], names: Sequence[Hashable], field: Field, z: sp.Symbol) -> Reduced:
+def reduce_system(
+    equations: Sequence[Form], names: Sequence[Hashable], field: Field, z: sp.Symbol
+) -> Reduced:
     """While some combination of the equations has no derivative in it, use that to remove a function."""
     values: dict[Hashable, Form] = {}
     while True:

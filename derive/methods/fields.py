@@ -48,7 +48,9 @@ class Ratio:
             return Ratio(self.numerator + other.numerator, self.denominator)
         common = self.denominator.gcd(other.denominator)
         mine, theirs = self.denominator / common, other.denominator / common
-        return Ratio(times(self.numerator, theirs) + times(other.numerator, mine), times(mine, other.denominator))
+        return Ratio(
+            times(self.numerator, theirs) + times(other.numerator, mine), times(mine, other.denominator)
+        )
 
     def __mul__(self, other: "Ratio | int") -> "Ratio":
         other = self._like(other)
@@ -167,7 +169,9 @@ class Field:
 
     def leading(self, element: Ratio, generator: sp.Expr) -> tuple[int, Ratio]:
         """The k and c for which a non-zero element is like c x^k, as the generator x grows."""
-        top, bottom = (self.coefficients(part, generator) for part in (element.numerator, element.denominator))
+        top, bottom = (
+            self.coefficients(part, generator) for part in (element.numerator, element.denominator)
+        )
         return len(top) - len(bottom), top[-1] / bottom[-1]
 
     def taylor(self, element: Ratio, generator: sp.Expr, at: Ratio | int, count: int) -> list[Ratio]:

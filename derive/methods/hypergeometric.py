@@ -27,7 +27,10 @@ def series_sum(ratio: sp.Expr, weight: sp.Expr, index: sp.Symbol, z: sp.Expr = s
     i, below = field(index), Ratio(field(weight).denominator)
     step = field(ratio) * below / field.substitute(below, index, i + 1)
     polynomial = field(weight) * below / field.substitute(below, index, 0)
-    upper, lower = [sp.S.One, *_offsets(field, step.numerator, index)], _offsets(field, step.denominator, index)
+    upper, lower = (
+        [sp.S.One, *_offsets(field, step.numerator, index)],
+        _offsets(field, step.denominator, index),
+    )
     x = field.formula(field.leading(step, index)[1])
     total = sp.S.Zero
     on_the_circle = x == 1 and len(upper) == len(lower) + 1
@@ -51,7 +54,10 @@ def binomial_coefficients(field: Field, polynomial: Ratio, index: sp.Symbol) -> 
     """The c(k) for which the polynomial in i is the sum of c(k) binomial(i, k)."""
     count = len(field.powers(polynomial, index))
     values = [field.substitute(polynomial, index, i) for i in range(count)]
-    return [sum((values[i] * ((-1) ** (k - i) * comb(k, i)) for i in range(k + 1)), field(0)) for k in range(count)]
+    return [
+        sum((values[i] * ((-1) ** (k - i) * comb(k, i)) for i in range(k + 1)), field(0))
+        for k in range(count)
+    ]
 
 
 def term(upper: Sequence[sp.Expr], lower: Sequence[sp.Expr], x: sp.Expr, k: sp.Expr | int) -> sp.Expr:
@@ -68,7 +74,13 @@ def hypergeometric(upper: Sequence[sp.Expr], lower: Sequence[sp.Expr], x: sp.Exp
     if len(lower) == 1 and len(upper) == 2 and x == 1:
         (a, b), (c,) = upper, lower
         return sp.gamma(c) * sp.gamma(c - a - b) / (sp.gamma(c - a) * sp.gamma(c - b))
-    if len(lower) == 1 and len(upper) <= 2 and 1 in upper and lower[0].is_Integer and 1 < lower[0] <= _MOST_MISSING:
+    if (
+        len(lower) == 1
+        and len(upper) <= 2
+        and 1 in upper
+        and lower[0].is_Integer
+        and 1 < lower[0] <= _MOST_MISSING
+    ):
         missing = int(lower[0]) - 1
         whole = [a - missing for a in upper if a != 1]
         if len(whole) == len(upper) - 1 and (first := term(whole, [], x, missing)) != 0:

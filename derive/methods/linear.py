@@ -157,7 +157,8 @@ def _reduce_without_fractions(matrix: list[list[Element]], one: Element) -> tupl
         for index, row in enumerate(matrix):
             if index != rank:
                 matrix[index] = [
-                    (times(x, top[column]) - times(row[column], y)) / previous for x, y in zip(row, top, strict=True)
+                    (times(x, top[column]) - times(row[column], y)) / previous
+                    for x, y in zip(row, top, strict=True)
                 ]
         pivots.append(column)
         previous = top[column]

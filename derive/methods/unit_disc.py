@@ -6,7 +6,7 @@ import sympy as sp
 from flint import acb, ctx, fmpq_poly
 
 from derive.methods.fields import Field, Ratio, factored
-from derive.methods.inversion import NoClosedFormError, roots_of
+from derive.methods.roots import NoClosedFormError, roots_of
 from derive.methods.samples import Point, doubtful_part, polynomial_at
 
 PRECISION = 1024

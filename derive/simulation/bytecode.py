@@ -66,7 +66,9 @@ def _instructions(formula: sp.Basic, variables: Sequence[sp.Symbol]) -> Iterator
         for argument in formula.args[2:]:
             yield from applied(_OPERATIONS[formula.func], argument)
     else:
-        raise UnavailableError(f"cannot simulate a rule that uses {formula.func}", fix="Use plain arithmetic.")
+        raise UnavailableError(
+            f"cannot simulate a rule that uses {formula.func}", fix="Use plain arithmetic."
+        )
 
 
 def _common_denominator(formula: sp.Basic) -> int:

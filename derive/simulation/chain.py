@@ -26,7 +26,8 @@ class ChainSimulator:
     def __init__(self, chain: Chain) -> None:
         if chain.infinite is not None:
             raise UnavailableError(
-                f"{chain.infinite} = inf cannot be simulated", fix="Give it a large number, or use `derive solve`."
+                f"{chain.infinite} = inf cannot be simulated",
+                fix="Give it a large number, or use `derive solve`.",
             )
         self.chain = chain
         formulas: list[sp.Basic] = []
@@ -66,7 +67,9 @@ class ChainSimulator:
         if fault == _BAD_TARGET:
             raise chain.bad_target(chain.transitions[index], at)
         name = list(chain.observed)[index]
-        raise InputError(f"'{name}' is undefined at {chain.spelled(at)}", "observe", "Give it a value in every state.")
+        raise InputError(
+            f"'{name}' is undefined at {chain.spelled(at)}", "observe", "Give it a value in every state."
+        )
 
 
 def simulator(chain: Chain) -> ChainSimulator:

@@ -16,14 +16,30 @@ EVENTS_PER_CUSTOMER = 50
 
 _RESUME, _NEW = DISCIPLINES.index("resume"), DISCIPLINES.index("new")
 _SERVICE, _OVERHEAD = range(2)
-_TOTALS = ("time", "busy", "number", "squares", "limbo", "limbo squares", "delay", "sent", "arrived", "start", "end")
-_TIME, _BUSY, _NUMBER, _SQUARES, _LIMBO, _LIMBO_SQUARES, _DELAY, _SENT, _ARRIVED, _START, _END = range(len(_TOTALS))
+_TOTALS = (
+    "time",
+    "busy",
+    "number",
+    "squares",
+    "limbo",
+    "limbo squares",
+    "delay",
+    "sent",
+    "arrived",
+    "start",
+    "end",
+)
+_TIME, _BUSY, _NUMBER, _SQUARES, _LIMBO, _LIMBO_SQUARES, _DELAY, _SENT, _ARRIVED, _START, _END = range(
+    len(_TOTALS)
+)
 
 
 class RetrySimulator:
     def __init__(self, system: Retry) -> None:
         if system.retry_rate.is_infinite:
-            raise UnavailableError("nu = inf cannot be simulated", fix="Give it a large number, or use `derive solve`.")
+            raise UnavailableError(
+                "nu = inf cannot be simulated", fix="Give it a large number, or use `derive solve`."
+            )
         self.arguments = (
             float(system.arrival_rate),
             float(system.retry_rate),

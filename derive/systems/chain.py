@@ -99,7 +99,9 @@ def describe(table: Table) -> Chain:
     table.allow("state", "transitions", "transition", "observe", "start")
     variables = _variables(table)
     reader = _Reader(table, variables)
-    rows = table.tables("transition" if "transition" in table and "transitions" not in table else "transitions")
+    rows = table.tables(
+        "transition" if "transition" in table and "transitions" not in table else "transitions"
+    )
     transitions = tuple(map(reader.transition, rows))
     observed = reader.observed(table.table("observe")) or {v.symbol.name: v.symbol for v in variables}
     chain = Chain(variables, transitions, observed, reader.start(table.table("start")), reader.values)
@@ -115,9 +117,13 @@ def _variables(table: Table) -> tuple[Variable, ...]:
     for key, name in zip(state, names, strict=True):
         with state.blame(key):
             if not name.isidentifier() or read_arithmetic(name) != sp.Symbol(name) or names.count(name) > 1:
-                raise InputError(f"'{key}' cannot name a variable", fix="Use another name, such as X or busy.")
+                raise InputError(
+                    f"'{key}' cannot name a variable", fix="Use another name, such as X or busy."
+                )
             if name in table.symbols.parameters or name in table.symbols.source.settings:
-                raise InputError(f"'{name}' is a state variable, so cannot be set", fix="`start` sets its first value.")
+                raise InputError(
+                    f"'{name}' is a state variable, so cannot be set", fix="`start` sets its first value."
+                )
     return tuple(_variable(state, key) for key in state)
 
 
@@ -227,8 +233,13 @@ class _Reader:
 
     def _rate(self, written: Any) -> sp.Expr:
         named = as_number(read_arithmetic(written) if isinstance(written, str) else self._read(written))
-        values = {name: self.symbols.value_of(name.name) for name in sorted(named.free_symbols - self.state, key=str)}
-        if any(not isinstance(value, sp.Expr) or value.free_symbols & self.state for value in values.values()):
+        values = {
+            name: self.symbols.value_of(name.name)
+            for name in sorted(named.free_symbols - self.state, key=str)
+        }
+        if any(
+            not isinstance(value, sp.Expr) or value.free_symbols & self.state for value in values.values()
+        ):
             return as_number(self._read(written))
         # A name stays only where it scales the rate, and cannot change which states are joined.
         shaping = set().union(*(part.free_symbols for part in named.atoms(sp.Function, sp.Min, sp.Max)))
@@ -249,12 +260,16 @@ class _Reader:
             pairs = list(written.items())
         else:
             text = ", ".join(map(str, written)) if isinstance(written, list) else str(written)
-            pairs = [_assignment(part) for part in re.split(r"[,;](?=\s*\\?\w+\s*[-+:]?=(?!=))", text.strip(" ,;"))]
+            pairs = [
+                _assignment(part) for part in re.split(r"[,;](?=\s*\\?\w+\s*[-+:]?=(?!=))", text.strip(" ,;"))
+            ]
         then = {}
         for name, value in pairs:
             symbol = self._variable_named(name).symbol
             if symbol in then:
-                raise InputError(f"{symbol} is assigned twice", fix="The assignments happen together: keep one.")
+                raise InputError(
+                    f"{symbol} is assigned twice", fix="The assignments happen together: keep one."
+                )
             then[symbol] = as_number(self._of_state(value))
         return then
 

@@ -27,7 +27,11 @@ class Retry:
 
     def chain(self) -> Chain | None:
         """In X, the number in limbo, and A, the number on the channel. None if those two forget too much."""
-        if not isinstance(self.service, Exponential) or self.discipline == "restart" or self.overhead != NO_OVERHEAD:
+        if (
+            not isinstance(self.service, Exponential)
+            or self.discipline == "restart"
+            or self.overhead != NO_OVERHEAD
+        ):
             return None
         X, A, lam, mu, nu = sp.symbols("X A lambda mu nu")
         idle, busy, free, taken = sp.Eq(A, 0), sp.Eq(A, 1), {A: sp.S.Zero}, {A: sp.S.One}
@@ -66,7 +70,9 @@ def _rates(table: Table) -> tuple[sp.Expr, sp.Expr, Distribution]:
             raise table.error("mu", "mu and service both give the length of a message", "Keep one.")
     retry_rate = table.parameter("nu", "positive", infinite=True)
     for name in sorted(table.symbols.free & {"X", "A"}):
-        raise InputError(f"'{name}' cannot stay a symbol: it is a state variable", fix=f"Rename it, as {name}0.")
+        raise InputError(
+            f"'{name}' cannot stay a symbol: it is a state variable", fix=f"Rename it, as {name}0."
+        )
     return arrival_rate, retry_rate, service
 
 

@@ -66,9 +66,17 @@ def _fires(chain: Chain, rule: Transition) -> sp.Basic:
     for variable in chain.variables:
         jump = rule.then.get(variable.symbol, variable.symbol) - variable.symbol
         if variable.low is not None and not jump.is_nonnegative:
-            conditions.append(variable.symbol >= variable.low - jump if jump.is_number else variable.symbol + jump >= variable.low)
+            conditions.append(
+                variable.symbol >= variable.low - jump
+                if jump.is_number
+                else variable.symbol + jump >= variable.low
+            )
         if variable.high is not None and not jump.is_nonpositive:
-            conditions.append(variable.symbol <= variable.high - jump if jump.is_number else variable.symbol + jump <= variable.high)
+            conditions.append(
+                variable.symbol <= variable.high - jump
+                if jump.is_number
+                else variable.symbol + jump <= variable.high
+            )
     return sp.And(*conditions)
 
 
@@ -83,7 +91,11 @@ def _inflow(chain: Chain, rule: Transition) -> sp.Expr:
             before[name] = Label(sp.latex(name) + "'")
             low, high = variable.low, variable.high
             limits.append((before[name], -sp.oo if low is None else low, sp.oo if high is None else high))
-    lands = (sp.Eq(name, value.xreplace(before)) for name, value in rule.then.items() if before[name].is_Symbol)
-    flow = chain.valued(rule.named_rate).xreplace(before) * probability([before[name] for name in chain.symbols])
+    lands = (
+        sp.Eq(name, value.xreplace(before)) for name, value in rule.then.items() if before[name].is_Symbol
+    )
+    flow = chain.valued(rule.named_rate).xreplace(before) * probability(
+        [before[name] for name in chain.symbols]
+    )
     flow *= _where(sp.And(rule.when.xreplace(before), *lands))
     return sp.Sum(flow, *limits) if limits else flow

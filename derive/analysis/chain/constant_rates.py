@@ -20,23 +20,29 @@ from derive.core.derivation import Derivation, equation
 from derive.core.symbols import z
 from derive.methods.differential import Value
 from derive.methods.fields import Ratio, factored
-from derive.methods.inversion import NoClosedFormError
 from derive.methods.linear import common_denominator, null_space, solve
 from derive.methods.linear_forms import Form, add_to, applied, solutions
-from derive.methods.samples import Point, generators_at, value_at
+from derive.methods.roots import NoClosedFormError
+from derive.methods.samples import Point, generators_at, sample_points, value_at
 from derive.notation.plain import readable
 
 # An equation that follows from the others leaves only the rounding of the roots, far below this.
 _NEGLIGIBLE = fmpq(1, 10**90)
+_SAMPLES = 5
 
 
 class ConstantRatesLaw(LevelLaw):
-    def __init__(self, tail: Tail, derivation: Derivation, narrator: Narrator, points: Sequence[Point]) -> None:
+    def __init__(self, tail: Tail, derivation: Derivation, narrator: Narrator) -> None:
         super().__init__(tail, derivation, narrator)
+        # Which roots lie in the disc is seen at some values of the parameters for which the chain is stable.
+        if not (points := sample_points(tail.chain.parameters, derivation.assumptions, _SAMPLES)):
+            raise NoClosedFormError
         names = [sp.Dummy(f"root{k}") for k in range(MAX_ROOTS)]
         self.field = field = field_of(tail, *names)
         summed, below = transformed(tail, field, tail.threshold)
-        constants = [key for form in (*summed.values(), *below.values()) for key in form if not isinstance(key, Value)]
+        constants = [
+            key for form in (*summed.values(), *below.values()) for key in form if not isinstance(key, Value)
+        ]
         constants = list(dict.fromkeys([*tail.low, *constants]))
         # Each trial meets the balance equations of the low levels. Some mixture of them is the answer.
         trials = solutions(list(below.values()), constants, field(1))
@@ -58,15 +64,21 @@ class ConstantRatesLaw(LevelLaw):
                     gap = self._read_off(found, key) - trial.get(key, 0)
                     add_to(conditions.setdefault(key, {}), {number: gap})
         mixture = self._mixture(list(conditions.values()), len(trials), points[0])
-        self._low = {cell: sum(x * t.get(cell, 0) for x, t in zip(mixture, trials, strict=True)) for cell in tail.low}
+        self._low = {
+            cell: sum(x * t.get(cell, 0) for x, t in zip(mixture, trials, strict=True)) for cell in tail.low
+        }
         self._tails = {p: sum(x * f[p] for x, f in zip(mixture, functions, strict=True)) for p in tail.phases}
-        self._norm = sum(self._low.values()) + sum(self._read_off(self._tails, AtOne(p, 0)) for p in tail.phases)
+        self._norm = sum(self._low.values()) + sum(
+            self._read_off(self._tails, AtOne(p, 0)) for p in tail.phases
+        )
         self._series = cache(lambda phase, count: field.taylor(self._tails[phase], z, 0, count))
         self._explain(denominator)
 
     def _functions(self, summed: Mapping[Phase, Form], trial: Form) -> dict[Phase, Ratio]:
         phases, zero = self.tail.phases, self.field(0)
-        rows = [{k: summed[p][Value(q)] for k, q in enumerate(phases) if Value(q) in summed[p]} for p in phases]
+        rows = [
+            {k: summed[p][Value(q)] for k, q in enumerate(phases) if Value(q) in summed[p]} for p in phases
+        ]
         return dict(zip(phases, solve(rows, [-applied(summed[p], trial, zero) for p in phases]), strict=True))
 
     def _read_off(self, functions: Mapping[Phase, Ratio], key: Cell | AtOne) -> Ratio:
@@ -78,10 +90,20 @@ class ConstantRatesLaw(LevelLaw):
         if not self.kernel.roots:
             basis = null_space(conditions, size, self.field(1))
         else:
-            near = {name: x for roots in self.kernel.roots for name, x in zip(roots.names, roots.near, strict=True)}
+            near = {
+                name: x
+                for roots in self.kernel.roots
+                for name, x in zip(roots.names, roots.near, strict=True)
+            }
             values = generators_at(self.field, point, near)
             ordered = sorted(conditions, key=lambda form: sum(len(c.numerator) for c in form.values()))
-            chosen = _independent([[value_at(form[k], values) if k in form else fmpq(0) for k in range(size)] for form in ordered], size - 1)
+            chosen = _independent(
+                [
+                    [value_at(form[k], values) if k in form else fmpq(0) for k in range(size)]
+                    for form in ordered
+                ],
+                size - 1,
+            )
             basis = null_space([ordered[k] for k in chosen], size, self.field(1))
         if len(basis) != 1:
             raise NoClosedFormError
@@ -95,9 +117,15 @@ class ConstantRatesLaw(LevelLaw):
         count = max([0, *(cell.level - threshold + 1 for cell in points)])
         total = field(0)
         for cell, value in points.items():
-            weight = self._low[cell] if cell.level < threshold else self._series(cell.phase, count)[cell.level - threshold]
+            weight = (
+                self._low[cell]
+                if cell.level < threshold
+                else self._series(cell.phase, count)[cell.level - threshold]
+            )
             total += weight * field(value)
-        total += sum(c * self._read_off(self._tails, key) for key, c in self.at_one(weights, field, threshold).items())
+        total += sum(
+            c * self._read_off(self._tails, key) for key, c in self.at_one(weights, field, threshold).items()
+        )
         return self._formula(total / self._norm)
 
     def tail_function(self, phase: Phase) -> sp.Expr:
@@ -115,7 +143,12 @@ class ConstantRatesLaw(LevelLaw):
             "kernel",
             "These are linear in the generating functions. Solved, they have the unknown probabilities in their "
             "numerators, over this denominator.",
-            [equation(sp.Function("D")(z), sp.Mul(*(field.formula(f) ** k for f, k in field.factors_in(denominator.numerator, z))))],
+            [
+                equation(
+                    sp.Function("D")(z),
+                    sp.Mul(*(field.formula(f) ** k for f, k in field.factors_in(denominator.numerator, z))),
+                )
+            ],
         )
         for roots in self.kernel.roots:
             self._name(roots)
@@ -140,8 +173,14 @@ class ConstantRatesLaw(LevelLaw):
                 self.names[dummy] = sp.expand(value)
                 continue
             taken = {name.name for name in self.names.values() if name.is_Symbol}
-            spellings = ("r", "sigma", "eta", "omega", "zeta") if count == 1 else (f"e_{k + 1}", f"s_{k + 1}", f"c_{k + 1}")
-            self.names[dummy] = name = new_symbol(chain, derivation, *(s for s in spellings if s not in taken))
+            spellings = (
+                ("r", "sigma", "eta", "omega", "zeta")
+                if count == 1
+                else (f"e_{k + 1}", f"s_{k + 1}", f"c_{k + 1}")
+            )
+            self.names[dummy] = name = new_symbol(
+                chain, derivation, *(s for s in spellings if s not in taken)
+            )
             if value is not None:
                 derivation.abbreviations[name] = value
                 shown.append(equation(name, value))

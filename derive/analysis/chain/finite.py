@@ -12,9 +12,8 @@ from derive.analysis.chain.law import Law, no_closed_form, undefined_at
 from derive.analysis.chain.states import Graph
 from derive.core.derivation import Derivation, equation
 from derive.core.errors import LimitError
-from derive.core.symbols import n, z
+from derive.core.symbols import z
 from derive.methods.fields import Element, Field, factored
-from derive.methods.inversion import with_cases
 from derive.methods.linear import null_space, tear
 from derive.systems.chain import Chain
 
@@ -29,7 +28,10 @@ _SHORT_PGF_BITS = 1_500
 
 
 def too_large(what: str) -> LimitError:
-    return LimitError(f"{what}, which is too much for an exact answer", fix="Give every parameter a number, and add --float.")
+    return LimitError(
+        f"{what}, which is too much for an exact answer",
+        fix="Give every parameter a number, and add --float.",
+    )
 
 
 def balance_rows(graph: Graph, field: Field) -> list[dict[int, Element]]:
@@ -48,7 +50,9 @@ class FiniteLaw(Law):
         rows = balance_rows(graph, self.field)
         bits = self._check_size(rows)
         (self.weights,) = null_space(rows, len(rows), self.field(1))
-        self.has_short_pgfs = len(rows) <= STATES_SHOWN or (not self.field.generators and bits * len(rows) < _SHORT_PGF_BITS)
+        self.has_short_pgfs = len(rows) <= STATES_SHOWN or (
+            not self.field.generators and bits * len(rows) < _SHORT_PGF_BITS
+        )
         explain_balance(chain, graph, derivation)
         if len(rows) <= STATES_SHOWN:
             solved = sorted(zip(graph.states, self.weights, strict=True), key=lambda pair: pair[0])
@@ -67,7 +71,9 @@ class FiniteLaw(Law):
         # By the matrix tree theorem a probability is a sum of products of one rate from each state.
         bits = size * max((rate.p * rate.q for rate in rates), default=1).bit_length()
         if size * bits > MAX_EXACT_BITS or bits * len(tear(rows, size).seeds) ** 2 > MAX_EXACT_WORK:
-            raise too_large(f"the chain has {size:,} states, with probabilities of about {bits * 3 // 10:,} digits")
+            raise too_large(
+                f"the chain has {size:,} states, with probabilities of about {bits * 3 // 10:,} digits"
+            )
         return bits
 
     @cached_property
@@ -118,7 +124,3 @@ class FiniteLaw(Law):
         if not self.field.generators:
             return sp.Add(*(formula(mass / self.total) * z**value for value, mass in counts.items()))
         return sp.Add(*(formula(mass) * z**value for value, mass in counts.items())) / formula(self.total)
-
-    def pmf(self, quantity: sp.Expr) -> sp.Expr:
-        chances = {value: self.field.formula(mass / self.total) for value, mass in self._counts(quantity).items()}
-        return with_cases(chances, sp.S.Zero, n)

@@ -10,8 +10,8 @@ from flint import ctx, fmpq
 
 from derive.core.symbols import z
 from derive.methods.fields import Field, Ratio
-from derive.methods.inversion import NoClosedFormError
 from derive.methods.linear import solve
+from derive.methods.roots import NoClosedFormError
 from derive.methods.samples import Point, polynomial_at
 from derive.methods.unit_disc import PRECISION, closed_roots, count_in_disc, roots_in_disc
 
@@ -34,7 +34,9 @@ class Roots:
 
 
 class Kernel:
-    def __init__(self, field: Field, denominator: Ratio, points: Sequence[Point], names: Sequence[sp.Symbol]) -> None:
+    def __init__(
+        self, field: Field, denominator: Ratio, points: Sequence[Point], names: Sequence[sp.Symbol]
+    ) -> None:
         self.field, self._point, self._names = field, points[0], list(names)
         self.inside, self.outside = field(1), field(1)
         self.roots: list[Roots] = []
@@ -58,7 +60,10 @@ class Kernel:
         polynomial = field.substitute(factor, z, 1 / x) * x**degree if outer else factor
         with ctx.workprec(PRECISION):
             balls = _symmetric(roots_in_disc(polynomial_at(field, polynomial, z, self._point)))
-            near = [fmpq(mantissa) * fmpq(2) ** exponent for mantissa, exponent in (b.real.mid().man_exp() for b in balls)]
+            near = [
+                fmpq(mantissa) * fmpq(2) ** exponent
+                for mantissa, exponent in (b.real.mid().man_exp() for b in balls)
+            ]
         closed = closed_roots(field, polynomial, z, self._point)
         self.roots.append(Roots(polynomial, names, closed and _symmetric(closed), near))
         signed = [field(1), *(field(name) * (-1) ** k for k, name in enumerate(names, start=1))]
@@ -74,10 +79,20 @@ class Kernel:
                 continue
             (name,) = roots.names
             minimal = field.substitute(roots.polynomial, z, field(name))
-            top, bottom = (field.divide(Ratio(p), minimal, name)[1] for p in (element.numerator, element.denominator))
+            top, bottom = (
+                field.divide(Ratio(p), minimal, name)[1] for p in (element.numerator, element.denominator)
+            )
             forms = [top / bottom, element]
-            if top and len(self.roots) == 1 and not field.factors_in(element.denominator, z) and _length(element) < _LONG:
-                forms[:0] = self._quotient(top, bottom, minimal, name), 1 / self._quotient(bottom, top, minimal, name)
+            if (
+                top
+                and len(self.roots) == 1
+                and not field.factors_in(element.denominator, z)
+                and _length(element) < _LONG
+            ):
+                forms[:0] = (
+                    self._quotient(top, bottom, minimal, name),
+                    1 / self._quotient(bottom, top, minimal, name),
+                )
             element = min(forms, key=_length)
         return element
 

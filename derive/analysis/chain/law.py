@@ -6,8 +6,6 @@ import sympy as sp
 
 from derive.core.derivation import Answer, Derivation
 from derive.core.errors import InputError, UnavailableError
-from derive.core.symbols import n, z
-from derive.methods.inversion import NoClosedFormError, coefficient
 from derive.systems.chain import Chain, State
 
 
@@ -16,6 +14,7 @@ class Law:
 
     has_short_pgfs = False
     """Whether generating functions are fit to report unasked."""
+    is_numeric = False
 
     def mean(self, quantity: sp.Expr) -> Answer:
         raise no_closed_form()
@@ -26,21 +25,15 @@ class Law:
     def pgf(self, quantity: sp.Expr) -> sp.Expr:
         raise no_closed_form()
 
-    def pmf(self, quantity: sp.Expr) -> sp.Expr:
-        try:
-            return coefficient(self.pgf(quantity), z, n)
-        except NoClosedFormError:
-            raise no_closed_form() from None
-
-    def explain(self, name: str, quantity: sp.Expr, measure: str) -> None:
-        """Add the step that leads from the law to one of the measures above."""
+    def in_functions(self, quantity: sp.Expr, *, generating: bool = False) -> sp.Expr | None:
+        """Its mean, or its generating function, in the functions that the steps have named, if any."""
+        return None
 
 
 def no_closed_form() -> UnavailableError:
     return UnavailableError(
         "no closed form was found for it",
-        fix="With a number for every parameter, means, variances and single probabilities (such as pmf_NAME.3) "
-        "are found numerically.",
+        fix="With a number for every parameter (and for z or n), it is found numerically.",
     )
 
 

@@ -12,11 +12,10 @@ from derive.analysis.chain.narration import Narrator
 from derive.analysis.chain.transform import AtOne
 from derive.core.derivation import Derivation, equation
 from derive.core.errors import UnavailableError
-from derive.core.symbols import Label, z
+from derive.core.symbols import z
 from derive.methods.eventual import UnsettledError, eventually
 from derive.methods.fields import Field, factored
 from derive.methods.hypergeometric import binomial_coefficients
-from derive.notation.text import label
 
 MAX_EXTRA_LEVELS = 300
 """How far above the threshold an observed quantity may still have special cases."""
@@ -49,13 +48,19 @@ class LevelLaw(Law):
     def _mean_of(self, quantity: sp.Expr) -> sp.Expr:
         state = self.tail.chain.symbols
         if quantity.free_symbols - set(state):
-            terms = [term.as_independent(*state, as_Add=False) for term in sp.Add.make_args(sp.expand(quantity))]
+            terms = [
+                term.as_independent(*state, as_Add=False) for term in sp.Add.make_args(sp.expand(quantity))
+            ]
             if any(part.free_symbols - set(state) for _, part in terms):
                 raise no_closed_form()
             return factored(sp.Add(*(price * self.mean(part) for price, part in terms)))
         values, weights = self._split(quantity)
         at = self.tail.index
-        regular = {c: weights[c.phase].xreplace({at: sp.Integer(c.level)}) for c in values if c not in set(self.tail.low)}
+        regular = {
+            c: weights[c.phase].xreplace({at: sp.Integer(c.level)})
+            for c in values
+            if c not in set(self.tail.low)
+        }
         points = {cell: value - regular.get(cell, 0) for cell, value in values.items()}
         if not all(value.is_Rational for value in points.values()) or any(
             set(Field([weight]).generators) - {at} for weight in weights.values()
@@ -92,16 +97,27 @@ class LevelLaw(Law):
             raise no_closed_form()
         threshold, total = self.tail.threshold, sp.S.Zero
         for cell, value in values.items():
-            counted = z ** weights[cell.phase].subs(self.tail.index, cell.level) if cell.level >= threshold else 0
+            counted = (
+                z ** weights[cell.phase].subs(self.tail.index, cell.level) if cell.level >= threshold else 0
+            )
             total += self.probability(cell) * (z**value - counted) if z**value != counted else 0
         for phase, (constant, slope) in lines.items():
-            whole = self.tail_function(phase).xreplace({z: z**slope}) if slope else self.total({}, {phase: sp.S.One})
+            whole = (
+                self.tail_function(phase).xreplace({z: z**slope})
+                if slope
+                else self.total({}, {phase: sp.S.One})
+            )
             total += z ** (constant + slope * threshold) * whole
         return self.simplified(total)
 
     def _lines(self, weights: Mapping[Phase, sp.Expr]) -> dict[Phase, tuple[sp.Expr, sp.Expr]]:
-        lines = {phase: (w.subs(self.tail.index, 0), sp.expand(w).diff(self.tail.index)) for phase, w in weights.items()}
-        if not all(constant.is_Integer and slope.is_Integer and slope >= 0 for constant, slope in lines.values()):
+        lines = {
+            phase: (w.subs(self.tail.index, 0), sp.expand(w).diff(self.tail.index))
+            for phase, w in weights.items()
+        }
+        if not all(
+            constant.is_Integer and slope.is_Integer and slope >= 0 for constant, slope in lines.values()
+        ):
             raise no_closed_form()
         return lines
 
@@ -112,7 +128,9 @@ class LevelLaw(Law):
             shifted = field(weight.xreplace({index: index + offset}))
             if field.factors_in(shifted.denominator, index):
                 raise no_closed_form()
-            found |= {AtOne(phase, k): c for k, c in enumerate(binomial_coefficients(field, shifted, index)) if c}
+            found |= {
+                AtOne(phase, k): c for k, c in enumerate(binomial_coefficients(field, shifted, index)) if c
+            }
         return found
 
     def explain_functions(self, reason: str) -> None:
@@ -120,34 +138,32 @@ class LevelLaw(Law):
         tail, narrator = self.tail, self.narrator
 
         def whole(phase: Phase) -> sp.Expr:
-            low = sp.Add(*(self.probability(cell) * z**cell.level for cell in tail.low if cell.phase == phase))
-            return self.simplified(low + (z**tail.threshold * self.tail_function(phase) if phase in tail.phases else 0))
+            low = sp.Add(
+                *(self.probability(cell) * z**cell.level for cell in tail.low if cell.phase == phase)
+            )
+            return self.simplified(
+                low + (z**tail.threshold * self.tail_function(phase) if phase in tail.phases else 0)
+            )
 
         formulas = (equation(narrator.function(phase), whole(phase)) for phase in narrator.phases)
         narrator.step("solution", reason, formulas, shown=narrator.shows_low)
 
-    def explain(self, name: str, quantity: sp.Expr, measure: str) -> None:
-        if not self.narrator.shows_low:
-            return
-        expectation = Label(rf"\mathrm{{E}}[{label('@', name).name}]")
+    def in_functions(self, quantity: sp.Expr, *, generating: bool = False) -> sp.Expr | None:
+        if not self.narrator.shows_low or quantity.free_symbols - set(self.tail.chain.symbols):
+            return None
         try:
-            if measure == "mean":
-                reason = f"The mean of {name} comes from the generating functions and their derivatives at z = 1."
-                self.derivation.step(f"mean_{name}", reason, equation(expectation, self._in_functions(quantity)))
-            elif measure == "variance":
-                self.derivation.step(
-                    f"var_{name}",
-                    "So does its variance: the second moment, less the square of the mean.",
-                    equation(label(r"\mathrm{Var}[@]", name), self._in_functions(quantity**2) - expectation**2),
-                )
+            values, weights = self._split(quantity)
+            if generating:
+                lines = self._lines(weights).items()
+                total = sp.Add(*(z**a * self.narrator.function(p).subs(z, z**b) for p, (a, b) in lines))
+                values = {cell: z**value for cell, value in values.items()}
+                weights = {phase: z**weight for phase, weight in weights.items()}
+            else:
+                field = Field([self.tail.index, *weights.values()])
+                total = self.narrator.written(self.at_one(weights, field, 0), field)
         except UnavailableError:
-            return
-
-    def _in_functions(self, quantity: sp.Expr) -> sp.Expr:
-        values, weights = self._split(quantity)
-        field, index = Field([self.tail.index, *weights.values()]), self.tail.index
-        total = self.narrator.written(self.at_one(weights, field, 0), field)
+            return None
         for cell, value in values.items():
-            usual = weights.get(cell.phase, sp.S.Zero).subs(index, cell.level)
+            usual = weights.get(cell.phase, sp.S.Zero).subs(self.tail.index, cell.level)
             total += (value - usual) * self.narrator.probability(*cell)
         return total

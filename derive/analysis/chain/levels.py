@@ -70,7 +70,9 @@ class Levels:
 
     def along(self, formula: sp.Basic, phase: Phase) -> sp.Basic:
         """The formula in one phase, as a function of the level."""
-        return formula.xreplace(dict(zip(self.chain.symbols, map(sp.S, self.state(self.index, phase)), strict=True)))
+        return formula.xreplace(
+            dict(zip(self.chain.symbols, map(sp.S, self.state(self.index, phase)), strict=True))
+        )
 
     def moves(self, phase: Phase) -> list[Move]:
         if phase not in self._moves:
@@ -88,7 +90,9 @@ class Levels:
             return None
         named_rate = self._settled(rule.named_rate, phase)
         rate = self.chain.valued(named_rate)
-        level, target = self.cell(tuple(self._settled(rule.then.get(name, name), phase) for name in self.chain.symbols))
+        level, target = self.cell(
+            tuple(self._settled(rule.then.get(name, name), phase) for name in self.chain.symbols)
+        )
         resets = not level.has(self.index)
         step = sp.expand(level if resets else level - self.index)
         if not all(value.is_Integer for value in (step, *target)):
@@ -109,12 +113,16 @@ class Levels:
         graph, top, highest = Graph([]), -1, start.level
         while True:
             jump = max([1, *(abs(m.step) for moves in self._moves.values() for m in moves if not m.resets)])
-            margin = jump * max(4, min(2 * len(self._moves), _HIGHEST_DETOUR // jump, 20_000 // len(self._moves)))
+            margin = jump * max(
+                4, min(2 * len(self._moves), _HIGHEST_DETOUR // jump, 20_000 // len(self._moves))
+            )
             core = max(highest, self.regular_from) + margin
             if core + margin <= top:
                 return graph, graph.closed_classes(lambda state, core=core: self.cell(state).level <= core)
             top = core + margin
-            graph = explore(self.rules, MAX_EXPLORED_STATES, lambda state, top=top: self.cell(state).level <= top)
+            graph = explore(
+                self.rules, MAX_EXPLORED_STATES, lambda state, top=top: self.cell(state).level <= top
+            )
             for state in graph.states:
                 self.moves(self.cell(state).phase)
             for node in graph.leaks:
@@ -125,8 +133,12 @@ class Levels:
 
     def phases_above(self, graph: Graph) -> list[Phase]:
         """Those in which the chain can be, above the states of the graph."""
-        targets = (target for node in sorted(graph.leaks) for target, _ in self.rules.moves(graph.states[node]))
-        phases = list(dict.fromkeys(cell.phase for cell in map(self.cell, targets) if cell.level >= self.regular_from))
+        targets = (
+            target for node in sorted(graph.leaks) for target, _ in self.rules.moves(graph.states[node])
+        )
+        phases = list(
+            dict.fromkeys(cell.phase for cell in map(self.cell, targets) if cell.level >= self.regular_from)
+        )
         for phase in phases:
             phases += {move.target for move in self.moves(phase) if not move.resets} - set(phases)
         return sorted(phases)

@@ -38,22 +38,18 @@ class Narrator:
         letter, _, indices = self._names[phase]
         return sp.IndexedBase(letter)[(level, *indices)]
 
-    def function(self, phase: Phase, *, of_tail: bool = False) -> sp.Expr:
-        """The generating function of all levels, or of those from the threshold on."""
-        name = self._names[phase][1].removesuffix("_{}")
-        head, mark, rest = name.partition("_")
-        return sp.Function(rf"\tilde{{{head}}}{mark}{rest}" if of_tail and self.tail.threshold else name)(z)
+    def function(self, phase: Phase) -> sp.Expr:
+        return sp.Function(self._names[phase][1].removesuffix("_{}"))(z)
 
-    def unknown(self, key: Any, *, of_tail: bool = False) -> sp.Expr:
+    def unknown(self, key: Any) -> sp.Expr:
         if isinstance(key, Cell):
             return self.probability(*key)
         if isinstance(key, AtOne):
-            function = self.function(key.phase, of_tail=of_tail)
-            return function.diff(z, key.order).subs(z, 1) / sp.factorial(key.order)
-        return self.function(key.name, of_tail=of_tail).diff(z, int(isinstance(key, Slope)))
+            return self.function(key.phase).diff(z, key.order).subs(z, 1) / sp.factorial(key.order)
+        return self.function(key.name).diff(z, int(isinstance(key, Slope)))
 
-    def written(self, form: Form, field: Field, *, of_tail: bool = False) -> sp.Expr:
-        return sp.Add(*(field.formula(c) * self.unknown(key, of_tail=of_tail) for key, c in form.items()))
+    def written(self, form: Form, field: Field) -> sp.Expr:
+        return sp.Add(*(field.formula(c) * self.unknown(key) for key, c in form.items()))
 
     def step(self, key: str, reason: str, formulas: Iterable[sp.Basic], *, shown: bool = True) -> None:
         """The formulas are worked out only if there are few enough to show."""
@@ -70,21 +66,27 @@ class Narrator:
             *(equation(self.probability(j, phase), self._event(phase)) for phase in self.phases),
         )
         general = [(self._flows(phase), phase) for phase in tail.phases]
-        where = f" These hold for {j} >= {self._general_from}." if self._general_from else ""
-        where += " A probability with a negative index is 0." * any(move.step > 0 for move in tail.moves)
+        where = [j >= self._general_from] if self._general_from else []
+        reaches_below = any(move.step > self._general_from for move in tail.moves if not move.resets)
         (time,) = map(sp.Symbol, unused_names(tail.chain, self.derivation, ["t", "tau", "t_0"])[:1])
         forward = [
-            equation(sp.Derivative(_at_time(self.probability(j, phase), time), time), _at_time(inflow - outflow, time))
+            equation(
+                sp.Derivative(_at_time(self.probability(j, phase), time), time),
+                _at_time(inflow - outflow, time),
+                *where,
+            )
             for (outflow, inflow), phase in general
         ]
         self.derivation.step(
             "kolmogorov",
-            f"Each probability gains what flows into its state, and loses what flows out: Kolmogorov's forward "
-            f"equations.{where}",
+            "Each probability gains what flows into its state, and loses what flows out: Kolmogorov's forward "
+            "equations." + " A probability with a negative index is 0." * reaches_below,
             *forward,
         )
         self.derivation.step(
-            "balance", "In the steady state the derivatives are zero.", *(equation(*flows) for flows, _ in general)
+            "balance",
+            "In the steady state the derivatives are zero.",
+            *(equation(*flows, *where) for flows, _ in general),
         )
         special = sorted(cell for cell in tail.cells if cell.level < self._general_from)
         if special:
@@ -93,7 +95,9 @@ class Narrator:
 
     def _event(self, phase: Phase) -> Label:
         values = zip(self.tail.chain.symbols, self.tail.levels.state(self.tail.index, phase), strict=True)
-        return Label(r"\Pr(" + ", ".join(f"{sp.latex(name)} = {sp.latex(value)}" for name, value in values) + ")")
+        return Label(
+            r"\Pr(" + ", ".join(f"{sp.latex(name)} = {sp.latex(value)}" for name, value in values) + ")"
+        )
 
     @cached_property
     def _general_from(self) -> int:
@@ -136,12 +140,12 @@ class Narrator:
         )
 
     def explain_transform(self, field: Field) -> None:
-        tail, j = self.tail, self.tail.index
+        tail = self.tail
         self.explain_definitions()
         summed = transformed(tail, field, 0)[0] if self.shows_low else {}
         self.step(
             "transform",
-            f"Multiply the balance equations of level {j} by z^{j}, and sum over {j}.",
+            "Multiply each level's balance equations by its power in the generating functions, and sum over the levels.",
             (self._two_sided(form, phase, field) for phase, form in sorted(summed.items())),
         )
 
@@ -151,18 +155,6 @@ class Narrator:
         form = {key: c * field(z) ** lowest for key, c in form.items()}
         own = {key: -form.pop(key) for key in (Value(phase), Slope(phase)) if key in form}
         return equation(self.written(own, field), self.written(form, field))
-
-    def explain_tail_functions(self) -> None:
-        tail, j = self.tail, self.tail.index
-        if tail.threshold:
-            series = {
-                phase: sp.Sum(self.probability(j + tail.threshold, phase) * z**j, (j, 0, sp.oo)) for phase in tail.phases
-            }
-            self.step(
-                "tail-functions",
-                f"The levels from {tail.threshold} on are alike, and have simpler equations by themselves.",
-                (equation(self.function(phase, of_tail=True), total) for phase, total in series.items()),
-            )
 
 
 def _at_time(formula: sp.Expr, time: sp.Symbol) -> sp.Expr:

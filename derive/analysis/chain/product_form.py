@@ -20,20 +20,24 @@ from derive.core.derivation import Derivation, equation
 from derive.core.symbols import z
 from derive.methods.fields import Field, Ratio, factored
 from derive.methods.hypergeometric import NotHypergeometricError, series_sum
-from derive.methods.inversion import NoClosedFormError
 from derive.methods.linear import null_space, solve
+from derive.methods.roots import NoClosedFormError
 
 
 def has_product_form(tail: Tail) -> bool:
     ways_in = [{move.target for move in tail.moves if move.step == step} for step in (1, -1)]
-    return all(abs(move.step) <= 1 and not move.resets for move in tail.moves) and all(len(w) == 1 for w in ways_in)
+    return all(abs(move.step) <= 1 and not move.resets for move in tail.moves) and all(
+        len(w) == 1 for w in ways_in
+    )
 
 
 class ProductFormLaw(LevelLaw):
-    def __init__(self, tail: Tail, derivation: Derivation, narrator: Narrator) -> None:
+    def __init__(self, tail: Tail, derivation: Derivation, narrator: Narrator, *, stable: bool) -> None:
         super().__init__(tail, derivation, narrator)
         j = tail.index
-        self._from_below, self._from_above = (next(m.target for m in tail.moves if m.step == s) for s in (1, -1))
+        self._from_below, self._from_above = (
+            next(m.target for m in tail.moves if m.step == s) for s in (1, -1)
+        )
         self.top = max([tail.threshold, *(target.level for cell in tail.low for target in tail.row(cell))])
         """The last level that is solved by itself. Only the regular moves lead above it."""
         self._weights, self._first_flow = self._solve_low_levels()
@@ -50,6 +54,8 @@ class ProductFormLaw(LevelLaw):
         except NotHypergeometricError:
             if not tail.chain.parameters:
                 raise NoClosedFormError from None
+        if not stable:
+            derivation.notes.append("A steady state needs the series of the product form to converge.")
         self._explain(j)
 
     def _solve_low_levels(self) -> tuple[dict[Cell, sp.Expr], sp.Expr]:
@@ -63,7 +69,9 @@ class ProductFormLaw(LevelLaw):
             for target, rate in tail.row(cell).items():
                 leaving += [(cell, rate)] * (target.level > self.top)
                 graph.sources.append(node[cell])
-                graph.targets.append(node[target if target.level <= self.top else Cell(self.top, self._from_above)])
+                graph.targets.append(
+                    node[target if target.level <= self.top else Cell(self.top, self._from_above)]
+                )
                 graph.rates.append(rate)
         field = Field(graph.rates)
         (vector,) = null_space(balance_rows(graph, field), len(cells), field(1))
@@ -80,7 +88,9 @@ class ProductFormLaw(LevelLaw):
             if move.step >= 0:
                 target = node[self._from_above if move.step else move.target]
                 rows[target][source] = rows[target].get(source, 0) - rate
-        return dict(zip(node, solve(rows, [field(int(phase == self._from_below)) for phase in node]), strict=True))
+        return dict(
+            zip(node, solve(rows, [field(int(phase == self._from_below)) for phase in node]), strict=True)
+        )
 
     def _flow_into(self, level: int) -> sp.Expr:
         below = range(self.top + 1, level)
@@ -107,12 +117,18 @@ class ProductFormLaw(LevelLaw):
         return self._first_flow * sp.Sum(weight * x ** (j - first) * self._product(), (j, first, sp.oo))
 
     def _product(self) -> sp.Expr:
-        k = new_symbol(self.tail.chain, self.derivation, *(name for name in "kil" if name != self.tail.index.name))
+        k = new_symbol(
+            self.tail.chain, self.derivation, *(name for name in "kil" if name != self.tail.index.name)
+        )
         return sp.Product(self._ratio.subs(self.tail.index, k), (k, self.top + 1, self.tail.index - 1))
 
     def _sum(self, points: Mapping[Cell, sp.Expr], weights: Mapping[Phase, sp.Expr]) -> sp.Expr:
         j, threshold = self.tail.index, self.tail.threshold
-        near = [(cell, weights[cell.phase].subs(j, cell.level)) for cell in self._weights if cell.level >= threshold and cell.phase in weights]
+        near = [
+            (cell, weights[cell.phase].subs(j, cell.level))
+            for cell in self._weights
+            if cell.level >= threshold and cell.phase in weights
+        ]
         weight = factored(sp.Add(*(self._share[phase] * weight for phase, weight in weights.items())))
         far = self._series(weight, sp.S.One) if weight != 0 else sp.S.Zero
         if far.has(sp.oo, -sp.oo):
@@ -121,7 +137,9 @@ class ProductFormLaw(LevelLaw):
 
     @cached_property
     def norm(self) -> sp.Expr:
-        return factored(self._sum(dict.fromkeys(self.tail.low, sp.S.One), dict.fromkeys(self.tail.phases, sp.S.One)))
+        return factored(
+            self._sum(dict.fromkeys(self.tail.low, sp.S.One), dict.fromkeys(self.tail.phases, sp.S.One))
+        )
 
     def total(self, points: Mapping[Cell, sp.Expr], weights: Mapping[Phase, sp.Expr]) -> sp.Expr:
         total = self._sum(points, weights)
@@ -129,25 +147,43 @@ class ProductFormLaw(LevelLaw):
 
     def tail_function(self, phase: Phase) -> sp.Expr:
         threshold = self.tail.threshold
-        near = sp.Add(*(self._weight(Cell(k, phase)) * z ** (k - threshold) for k in range(threshold, self.top + 1)))
+        near = sp.Add(
+            *(self._weight(Cell(k, phase)) * z ** (k - threshold) for k in range(threshold, self.top + 1))
+        )
         return (near + z ** (self.top + 1 - threshold) * self._series(self._share[phase], z)) / self.norm
 
     def _explain(self, j: sp.Symbol) -> None:
         narrator, lowest = self.narrator, min(self._weights)
         unit = narrator.probability(*lowest)
         up, down = (
-            sp.Add(*(m.rate.subs(j, level) * narrator.probability(level, m.source) for m in self.tail.moves if m.step == s))
+            sp.Add(
+                *(
+                    m.rate.subs(j, level) * narrator.probability(level, m.source)
+                    for m in self.tail.moves
+                    if m.step == s
+                )
+            )
             for s, level in ((1, j), (-1, j + 1))
         )
         reason = "As much flows up from each level as flows down to it from the next."
         narrator.step("cuts", reason, [equation(up, down, j >= self.top)])
-        low = (equation(narrator.probability(*cell), w * unit) for cell, w in self._weights.items() if cell != lowest)
+        low = (
+            equation(narrator.probability(*cell), w * unit)
+            for cell, w in self._weights.items()
+            if cell != lowest
+        )
         high = (
-            equation(narrator.probability(j, phase), unit * self._first_flow * share * self._product(), j > self.top)
+            equation(
+                narrator.probability(j, phase),
+                unit * self._first_flow * share * self._product(),
+                j > self.top,
+            )
             for phase, share in self._share.items()
         )
         reason = "So every probability is a multiple of the first: the product form."
         narrator.step("product-form", reason, [*(low if narrator.shows_low else ()), *high])
-        narrator.step("normalisation", "The probabilities add up to 1.", [equation(unit, factored(1 / self.norm))])
+        narrator.step(
+            "normalisation", "The probabilities add up to 1.", [equation(unit, factored(1 / self.norm))]
+        )
         narrator.explain_definitions()
         self.explain_functions("Sum the product form.")

@@ -49,7 +49,9 @@ class Drift:
         return sides(gap[1] if gap[1].is_number else doubt)
 
 
-def mean_drift(moves: Sequence[Move], phases: Sequence[Phase], index: sp.Symbol, *, named: bool = False) -> Drift:
+def mean_drift(
+    moves: Sequence[Move], phases: Sequence[Phase], index: sp.Symbol, *, named: bool = False
+) -> Drift:
     """With the phase in the equilibrium that it would reach if the level stood still."""
     rates = [(move, move.named_rate if named else move.rate) for move in moves if move.source in phases]
     field = Field([index, *(rate for _, rate in rates)])
@@ -69,7 +71,11 @@ def lasting_classes(moves: Sequence[Move], phases: Sequence[Phase]) -> list[list
     node = {phase: number for number, phase in enumerate(phases)}
     reset = len(phases)
     sources, targets = [node[m.source] for m in moves], [reset if m.resets else node[m.target] for m in moves]
-    return [[phases[k] for k in nodes] for nodes in closed_classes(reset + 1, sources, targets) if nodes != [reset]]
+    return [
+        [phases[k] for k in nodes]
+        for nodes in closed_classes(reset + 1, sources, targets)
+        if nodes != [reset]
+    ]
 
 
 def goes_nowhere(moves: Sequence[Move], phases: Sequence[Phase]) -> bool:
@@ -97,7 +103,9 @@ def require_stability(levels: Levels, derivation: Derivation) -> bool:
         conditions.append(condition)
     name = levels.variable.symbol
     reason = f"A steady state needs {name} to drift back, on average, when it is far out."
-    require_below(levels.chain, derivation, conditions, reason, _DRIFT, f"{name} does not drift back when it is far out")
+    require_below(
+        levels.chain, derivation, conditions, reason, _DRIFT, f"{name} does not drift back when it is far out"
+    )
     return True
 
 
@@ -107,7 +115,11 @@ def _degree(rate: sp.Expr, index: sp.Symbol) -> int:
 
 
 def _condition(
-    chain: Chain, moves: Sequence[Move], phases: Sequence[Phase], degrees: Mapping[Move, int], index: sp.Symbol
+    chain: Chain,
+    moves: Sequence[Move],
+    phases: Sequence[Phase],
+    degrees: Mapping[Move, int],
+    index: sp.Symbol,
 ) -> tuple[sp.Expr, sp.Expr] | None:
     drift = mean_drift(moves, phases, index)
     gap, fastest = drift.down - drift.up, max((degrees[move] for move in moves), default=0)
@@ -118,12 +130,17 @@ def _condition(
     if order is not None and order < fastest:
         fast = [move for move in moves if degrees[move] > 0]
         quiet = fastest == 1 and all(goes_nowhere(fast, c) for c in lasting_classes(fast, phases))
-        if not (quiet or not drift.up or not drift.down) or (order < 0 and doubtful_part(drift.growth(gap)[1]) != -1):
+        if not (quiet or not drift.up or not drift.down) or (
+            order < 0 and doubtful_part(drift.growth(gap)[1]) != -1
+        ):
             return None
     found = drift.load_and_capacity()
     if len(phases) <= _PHASES_NAMED:
         named = mean_drift(moves, phases, index, named=True).load_and_capacity()
-        in_names, as_found = (doubtful_part(chain.valued(named[1] - named[0])), doubtful_part(found[1] - found[0]))
+        in_names, as_found = (
+            doubtful_part(chain.valued(named[1] - named[0])),
+            doubtful_part(found[1] - found[0]),
+        )
         if in_names == as_found or (in_names, as_found) == (0, -1):
             return named
     return found
@@ -153,14 +170,21 @@ def require_below(
             load, capacity = limit_at_infinity(load / capacity, chain.infinite), sp.S.One
         doubt = doubtful_part(capacity - load)
         if doubt in (0, -1) and not ((capacity - load).is_number and sp.Tuple(*named).free_symbols):
-            raise UnstableError(f"the system is unstable, with no steady state: {hopeless}", fix="Check the rules that bring it back.")
+            raise UnstableError(
+                f"the system is unstable, with no steady state: {hopeless}",
+                fix="Check the rules that bring it back.",
+            )
         if doubtful_part(named[1] - named[0]) == 1:
             continue
         if doubt != 1:
             derivation.require_stable(load, capacity, _words(named))
-        shown.append(sp.Lt(*named, evaluate=False) if doubt.is_number else sp.Lt(load, capacity, evaluate=False))
+        shown.append(
+            sp.Lt(*named, evaluate=False) if doubt.is_number else sp.Lt(load, capacity, evaluate=False)
+        )
         if (capacity - load).is_number:
-            derivation.notes.append(f"A steady state needs {_words(named)}; here {readable(load)} < {readable(capacity)}.")
+            derivation.notes.append(
+                f"A steady state needs {_words(named)}; here {readable(load)} < {readable(capacity)}."
+            )
     if not shown:
         reason += " That is so for any values of the parameters."
         derivation.notes.append("The chain is stable for any values of its parameters.")
@@ -169,4 +193,8 @@ def require_below(
 
 def _words(condition: tuple[sp.Expr, sp.Expr]) -> str:
     load, capacity = map(readable, condition)
-    return f"{load} < {capacity}" if sp.Tuple(*condition).free_symbols else "the mean rate up below the mean rate down"
+    return (
+        f"{load} < {capacity}"
+        if sp.Tuple(*condition).free_symbols
+        else "the mean rate up below the mean rate down"
+    )

@@ -34,7 +34,12 @@ class Rules:
 
         symbols = self.chain.symbols
         changes = [(symbols.index(name), ready(in_numbers, value)) for name, value in rule.then.items()]
-        return rule, ready(in_numbers, self.chain.guard(rule)), ready(rates, self.chain.valued(rule.named_rate)), changes
+        return (
+            rule,
+            ready(in_numbers, self.chain.guard(rule)),
+            ready(rates, self.chain.valued(rule.named_rate)),
+            changes,
+        )
 
     def _sign_in_symbols(self, rate: sp.Expr) -> int:
         doubt = doubtful_part(rate)
@@ -97,13 +102,18 @@ class Graph:
         core = in_core and [node for node, state in enumerate(self.states) if in_core(state)]
         classes = closed_classes(len(self.states), self.sources, self.targets, core or None)
         # Two are enough to show that there is no single steady state. Those that surely are closed come first.
-        return [self._only(nodes) for nodes in sorted(classes, key=lambda nodes: not self.leaks.isdisjoint(nodes))[:2]]
+        return [
+            self._only(nodes)
+            for nodes in sorted(classes, key=lambda nodes: not self.leaks.isdisjoint(nodes))[:2]
+        ]
 
     def _only(self, nodes: Sequence[int]) -> "Graph":
         if len(nodes) == len(self.states):
             return self
         position = {node: index for index, node in enumerate(nodes)}
-        part = Graph([self.states[node] for node in nodes], leaks={position[n] for n in self.leaks if n in position})
+        part = Graph(
+            [self.states[node] for node in nodes], leaks={position[n] for n in self.leaks if n in position}
+        )
         for source, target, rate in self.edges():
             if source in position and target in position:
                 part.sources.append(position[source])

@@ -56,7 +56,9 @@ def transformed(tail: Tail, field: Field, offset: int) -> tuple[dict[Phase, Form
     # The sums treat every level as regular. Take back what they say of the lowest, and put in the truth.
     edge = [cell for level in range(tail.threshold, tail.threshold + tail.drop) for cell in tail.at(level)]
     for cell in (*tail.low, *edge):
-        for move in tail.levels.moves(cell.phase) if cell.level >= offset and cell.phase in tail.phases else ():
+        for move in (
+            tail.levels.moves(cell.phase) if cell.level >= offset and cell.phase in tail.phases else ()
+        ):
             flow = {cell: field.substitute(field(move.rate), tail.index, cell.level)}
             credit(cell, flow)
             if move.resets:
