@@ -1,13 +1,12 @@
-"""Sums, products, limits, integrals, derivatives and evaluation bars, and how far each of them reaches."""
+"""Limits, integrals and evaluation bars."""
 
 from collections.abc import Callable
 from dataclasses import replace
 from typing import TYPE_CHECKING, TypeAlias
 
-from derive.notation.reading import names
+from derive.notation.reading import derivatives, names, series
 from derive.notation.reading import vocabulary as v
-from derive.notation.reading.tokens import Token
-from derive.notation.reading.tree import Node, full_name, mentions, spanning, walk
+from derive.notation.reading.tree import Node, spanning, ungrouped
 
 if TYPE_CHECKING:
     from derive.notation.reading.parser import Parser
@@ -21,128 +20,30 @@ def operation(p: "Parser") -> Node | None:
     """The operation that the next command starts, if it starts one."""
     command = p.peek().value
     if command in ("sum", "prod"):
-        return _series(p)
+        return series.series(p)
+    if command in v.SPELLED_OPERATIONS.values():
+        return _spelled_out(p)
     if command == "frac":
-        return _derivative(p)
+        return derivatives.stacked(p)
     if command == "partial":
-        return slashed_derivative(p) or _subscripted_partial(p)
+        return derivatives.slashed(p) or derivatives.subscripted(p)
     return {"int": _integral, "lim": _limit}[command](p) if command in ("int", "lim") else None
 
 
-def settle_scopes(p: "Parser", parts: list[Node]) -> Node:
-    """The sum of these terms and signs. An operation reaches over one term, unless a later one needs it."""
-    for at, term in enumerate(parts):
-        last = term.children[-1] if term.kind == "product" else term
-        if last.kind in ("series", "limit"):
-            variable = last.children[0].children[0] if last.kind == "series" else last.children[0]
-            users = [i for i in range(at + 1, len(parts)) if mentions(parts[i], full_name(variable))]
-            if users and last.kind == "limit" and last is term and not (at and parts[at - 1].text == "-"):
-                body = spanning("sum", [last.children[2], *parts[at + 1 : users[-1] + 1]])
-                wider = replace(last, end=body.end, children=(*last.children[:2], body))
-                parts = [*parts[:at], wider, *parts[users[-1] + 1 :]]
-                return settle_scopes(p, parts) if len(parts) > 1 else wider
-            if users and variable.text:
-                body, rest = last.children[-1], p.written(parts[at + 1], parts[users[-1]])
-                head = p.source[last.start : body.start]
-                raise p.ambiguous(last, f"{head}({p.written(body)} {rest})", f"({p.written(last)}) {rest}")
-        first = term.children[0] if term.kind == "product" else term
-        if first.kind == "bar" and first.text == "term" and at > 1 and len(first.children[1].children) > 1:
-            variable = first.children[1].children[0]
-            if any(mentions(earlier, full_name(variable)) for earlier in parts[:at]):
-                raise p.ambiguous(first, "a bar on the last term alone", r"\left. the whole sum \right|")
-    return spanning("sum", parts)
-
-
-def _series(p: "Parser") -> Node:
+def _spelled_out(p: "Parser") -> Node:
+    """SymPy's spelling: `Sum(k^2, (k, 1, n))`."""
     token = p.take()
-    below: list[Node] = []
-    high = None
-    while script := p.accept("operator", "_", "^"):
-        if script.value == "^":
-            high = p.script()
+    body, *ranges = p.bracket().children
+    shaped = [len(each.children) == 3 and each.children[0].kind == "name" for each in ranges]
+    if not shaped or not all(shaped) or any(each.kind != "list" for each in ranges):
+        raise p.fault("this range cannot be read", token, f"Write {p.written(token)}(f, (x, low, high)).")
+    for each in ranges:
+        if token.value == "Integral":
+            body = p.node("integral", token.start, ungrouped(body), *each.children)
         else:
-            below = _conditions_below(p)
-    ranges = _ranges(p, token, below, high)
-    body = p.signed(p.term)
-    outside: list[Node] = []
-    if token.value == "prod":
-        body, outside = _reach_of_product(p, token, body, full_name(ranges[-1].children[0]))
-    for bounds in reversed(ranges):
-        body = Node("series", token.start, body.end, token.value, (bounds, body))
-    return spanning("product", [body, *outside]) if outside else body
-
-
-def _conditions_below(p: "Parser") -> list[Node]:
-    if not p.peek().is_("open", "{", "("):
-        return [p.argument()]
-    brackets = [p.take()]
-    if p.accept("command", "substack"):
-        brackets.append(p.take())
-    found = [p.chain()]
-    while p.accept("break") or p.accept("operator", ",", ";", ":"):
-        found.append(p.chain())
-    for opening in reversed(brackets):
-        p.close(opening)
-    return found
-
-
-def _ranges(p: "Parser", operator: Token, below: list[Node], high: Node | None) -> list[Node]:
-    """One `range` for each index: its name, both limits, and any further conditions."""
-    unstated = Node("unstated", operator.end, operator.end)
-    if not below or (below[0].kind == "number" and high):
-        index = Node("name", operator.end, operator.end)
-        return [spanning("range", [index, below[0] if below else unstated, high or unstated])]
-    listed = next((at for at, item in enumerate(below) if item.kind != "name"), len(below))
-    indices, rest = below[:listed], below[listed:]
-    if not rest:
-        return [spanning("range", [index, unstated, high or unstated]) for index in indices]
-    first, conditions = rest[0], rest[1:]
-    sides, relations = first.operands, first.relations
-    infinity = Node("constant", first.end, first.end, "infty")
-    if first.kind != "chain":
-        raise p.fault("this range cannot be read", first, "Write it as i = 1 below and N above.")
-    if len(sides) == 3 and set(relations) <= {"<", "<="} and sides[1].kind == "name" and not high:
-        index, low = sides[1], _shifted(sides[0], "+", relations[0] == "<")
-        top = _shifted(sides[2], "-", relations[1] == "<")
-    elif len(sides) == 4 and set(relations) <= {"<", "<="} and sides[1].kind == sides[2].kind == "name":
-        low, top = _shifted(sides[0], "+", relations[0] == "<"), _shifted(sides[3], "-", relations[2] == "<")
-        inner = spanning("range", [sides[1], low, _shifted(sides[2], "-", relations[1] == "<"), *conditions])
-        return [spanning("range", [sides[2], low, top]), inner]
-    elif len(sides) != 2 or sides[0].kind != "name":
-        raise p.fault("this range cannot be read", first, "Write it as i = 1 below and N above.")
-    elif relations[0] in ("=", ">=", ">"):
-        index, low = sides[0], _shifted(sides[1], "+", relations[0] == ">")
-        top = high or (unstated if relations[0] == "=" or sides[1].kind != "number" else infinity)
-    else:
-        index, low, top = sides[0], unstated, high or unstated
-        conditions = rest
-    ranges = [Node("range", first.start, first.end, children=(name, low, top)) for name in indices]
-    return [*ranges, Node("range", first.start, first.end, children=(index, low, top, *conditions))]
-
-
-def _shifted(limit: Node, sign: str, strict: bool) -> Node:
-    if not strict or limit.kind == "constant":
-        return limit
-    one = (Node("operator", limit.end, limit.end, sign), Node("number", limit.end, limit.end, "1"))
-    return spanning("sum", [limit, *one])
-
-
-def _reach_of_product(p: "Parser", operator: Token, body: Node, index: str) -> tuple[Node, list[Node]]:
-    """What is multiplied for each index, and the factors that follow the product."""
-    factors = list(body.children) if body.kind == "product" else [body]
-    using = [at for at, factor in enumerate(factors) if mentions(factor, index)]
-    if not using or using[-1] == len(factors) - 1:
-        return body, []
-    inside, outside = factors[: using[-1] + 1], factors[using[-1] + 1 :]
-    within = spanning("product", inside) if len(inside) > 1 else inside[0]
-    following = next(factor for factor in outside if factor.kind != "operator")
-    if (following.children[0] if following.kind == "product" else following).kind == "series":
-        return within, outside
-    simple = all(factor.kind in ("name", "number", "power") for factor in (inside[-1], *outside))
-    if simple and not p.source[inside[-1].end : outside[0].start].strip():
-        return body, []
-    head, rest = p.source[operator.start : body.start], p.written(outside[0], outside[-1])
-    raise p.ambiguous(operator, f"{head}({p.written(body)})", f"({head}{p.written(within)}) {rest}")
+            kind = "sum" if token.value == "Sum" else "prod"
+            body = p.node("series", token.start, spanning("range", each.children), body, text=kind)
+    return p.node("group", token.start, body, text="{")
 
 
 def _limit(p: "Parser") -> Node:
@@ -186,10 +87,6 @@ def _variable(p: "Parser") -> Node:
     if exponent:
         raise p.fault("a variable was expected here", variable)
     return variable
-
-
-def _is_d(token: Token) -> bool:
-    return token.is_("name", "d") or token.is_("command", "partial")
 
 
 def at_differential(p: "Parser") -> bool:
@@ -254,101 +151,6 @@ def _without_differential(term: Node) -> tuple[Node, Node | None]:
     return term, None
 
 
-def _derivative(p: "Parser") -> Node | None:
-    if not (p.peek(1).is_("open", "{") and _is_d(p.peek(2))):
-        braceless = _is_d(p.peek(1)) and p.peek(2).is_("open", "{") and _is_d(p.peek(3))
-        if not braceless:
-            return None
-    below = p.closing(1) + 1
-    if not (p.peek(below).is_("open", "{") and _is_d(p.peek(below + 1))):
-        return None
-    if p.peek(below + 2).kind not in ("name", "accent") or p.peek(3).is_("operator", "_", "+", "-"):
-        return None
-    if any(token.is_("operator", "+", "-") for token in p.inside(below)):
-        return None
-    start, outer = p.take().start, p.open_integrals
-    p.open_integrals = 0
-    opening = p.accept("open", "{")
-    order = _order_of(p)
-    body = None if not opening or p.peek().kind == "close" else p.term()
-    if opening:
-        p.close(opening)
-    opening = p.take()
-    variables = _variables(p, order)
-    p.close(opening)
-    p.open_integrals = outer
-    return _differentiated(p, start, body, variables)
-
-
-def slashed_derivative(p: "Parser") -> Node | None:
-    """`dP/dz` and `d/dx`."""
-    if not _is_d(p.peek()) or p.peek(1).is_("operator", "_"):
-        return None
-    ahead = 1
-    while not p.peek(ahead).is_("operator", "/"):
-        token = p.peek(ahead)
-        if ahead > 12 or not (token.kind in ("name", "number", "open") or token.is_("operator", "^", "_")):
-            return None
-        ahead = p.closing(ahead) + 1
-    if not (_is_d(p.peek(ahead + 1)) and p.peek(ahead + 2).kind in ("name", "accent")):
-        return None
-    start = p.peek().start
-    order = _order_of(p)
-    body = None if p.peek().is_("operator", "/") else p.factor()
-    if not p.accept("operator", "/"):
-        raise p.unexpected()
-    return _differentiated(p, start, body, _variables(p, order))
-
-
-def _subscripted_partial(p: "Parser") -> Node:
-    start = p.take().start
-    if not p.accept("operator", "_"):
-        raise p.fault(
-            "this derivative does not say in which variable", fix=r"Write \frac{\partial}{\partial x}."
-        )
-    variable = p.argument()
-    order = p.script() if p.accept("operator", "^") else Node("number", variable.end, variable.end, "1")
-    return _differentiated(p, start, None, [variable, order])
-
-
-def _order_of(p: "Parser") -> Node | None:
-    p.take()
-    return p.script() if p.accept("operator", "^") else None
-
-
-def _variables(p: "Parser", total: Node | None) -> list[Node]:
-    """Each variable below the line, with its order."""
-    first, found = p.peek(), []
-    while _is_d(p.peek()) and p.peek(1).kind in ("name", "accent") and (total or not found):
-        p.take()
-        variable, order = names.scripted(p)
-        order = p.script() if p.accept("operator", "^") else order
-        found += [variable, order or Node("number", variable.end, variable.end, "1")]
-    orders = [p.written(order).replace(" ", "") or "1" for order in found[1::2]]
-    stated = p.written(total).replace(" ", "") if total else "1"
-    summed = str(sum(map(int, orders))) if all(map(str.isdecimal, orders)) else "+".join(orders)
-    if stated != summed:
-        raise p.fault(f"this derivative is of order {stated} above and {summed} below", first)
-    return found
-
-
-def _differentiated(p: "Parser", start: int, body: Node | None, variables: list[Node]) -> Node:
-    if body is not None:
-        return p.node("derivative", start, body, *variables)
-    body = p.signed(p.term)
-    factors = body.children if body.kind == "product" else ()
-    name = full_name(variables[0])
-    for at, factor in enumerate(factors[1:], 1):
-        closed = factor.kind == "operator" or (
-            at == 1 and factors[0].kind == "group" and factors[0].text != "{"
-        )
-        if closed and all(any(mentions(f, name) for f in side) for side in (factors[:at], factors[at:])):
-            head, rest = p.source[start : body.start], p.written(factor, body)
-            first = p.written(body, factors[at - 1])
-            raise p.ambiguous(body, f"{head}[{p.written(body)}]", f"[{head}{first}] {rest}")
-    return p.node("derivative", start, body, *variables)
-
-
 def at_bar(p: "Parser") -> bool:
     """Whether an evaluation bar comes next."""
     if not p.peek().is_("operator", "|"):
@@ -379,11 +181,3 @@ def _point(p: "Parser") -> Node:
         parts.append(p.expression())
     p.close(opening)
     return spanning("point", parts)
-
-
-def implicit_index(body: Node) -> str | None:
-    """The index of a sum that names none, if the body has just one candidate."""
-    scripts = [node for node in walk(body) if node.kind == "subscript"]
-    found = {node.text for script in scripts for node in walk(script) if node.kind == "name"}
-    found &= v.INDEX_LETTERS
-    return found.pop() if len(found) == 1 else None

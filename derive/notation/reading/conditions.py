@@ -1,12 +1,13 @@
 """From a tree to a SymPy condition."""
 
+from itertools import pairwise
 from typing import TYPE_CHECKING
 
 import sympy as sp
 
 from derive.core.symbols import is_integer
 from derive.notation.reading.building import evaluated
-from derive.notation.reading.tree import Node, ungrouped
+from derive.notation.reading.tree import Node, full_name, ungrouped
 
 if TYPE_CHECKING:
     from derive.notation.reading.meaning import Meaning
@@ -42,7 +43,8 @@ def links(node: Node, meaning: "Meaning") -> list[sp.Basic]:
         link
         for left, relation, right in zip(sides, node.relations, sides[1:], strict=False)
         for subject in (left.children if left.kind == "names" else [left])
-        for link in _link(meaning(subject), relation, right, meaning)
+        for other in (right.children if right.kind == "names" else [right])
+        for link in _link(meaning(subject), relation, other, meaning)
     ]
 
 
@@ -62,7 +64,7 @@ def _link(subject: sp.Expr, relation: str, right: Node, meaning: "Meaning") -> l
 
 
 def _membership(subject: sp.Expr, where: Node, meaning: "Meaning") -> list[sp.Basic]:
-    if where.kind == "set":
+    if where.kind == "set" or (where.kind == "name" and full_name(where) == "Z"):
         return _in_number_set(subject, where, meaning)
     if where.kind == "list" and where.text in ("()", "[]", "(]", "[)"):
         low, high = map(meaning, where.children)
@@ -78,9 +80,7 @@ def _membership(subject: sp.Expr, where: Node, meaning: "Meaning") -> list[sp.Ba
     if not dots:
         return [sp.Or(*(compare(subject, "=", value) for value in values))]
     leading = values[: dots[0]]
-    steps = {sp.expand(later - earlier) for earlier, later in zip(leading, leading[1:], strict=False)} or {
-        sp.S.One
-    }
+    steps = {sp.expand(later - earlier) for earlier, later in pairwise(leading)} or {sp.S.One}
     step = steps.pop()
     if len(dots) > 1 or not leading or steps or not step.is_Integer or step == 0:
         raise meaning.fault(where, "these values do not fix one pattern", "Write the range as 1 <= i <= N.")

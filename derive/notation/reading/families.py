@@ -9,7 +9,7 @@ from dataclasses import dataclass, field, replace
 
 from derive.notation.reading import quantities
 from derive.notation.reading import vocabulary as v
-from derive.notation.reading.calculus import implicit_index
+from derive.notation.reading.series import implicit_index
 from derive.notation.reading.spelling import folded
 from derive.notation.reading.tree import Node, family_name, full_name, spanning, walk
 
@@ -50,7 +50,7 @@ class Families:
     def _note_variables(self, node: Node) -> None:
         if node.kind == "series":
             index, *limits = node.children[0].children[:3]
-            self.indices.add(index.text or implicit_index(node.children[1]) or "")
+            self.indices |= {index.text or implicit_index(node.children[1]) or "", full_name(unfolded(index))}
             self.indices |= {full_name(n) for limit in limits for n in walk(limit) if n.kind == "name"}
         elif node.kind in ("subscript", "superscript"):
             shifted = [index for index in node.children if index.kind == "sum"]

@@ -20,6 +20,8 @@ _INVERTIBLE = ("sin", "cos", "tan")
 def standard(p: "Parser") -> Node:
     token = p.take()
     base = power = None
+    if p.written(token, p.peek()) in ("log2", "log10") and p.peek(1).is_("open", "("):
+        base = p.leaf("number")
     while script := p.accept("operator", "_", "^"):
         if script.value == "^" and power is None:
             power = p.script()
@@ -81,9 +83,17 @@ def special(p: "Parser", name: Node) -> Node | None:
     if name.text in p.known.functions | p.known.symbols | p.known.bare and name.text != "gamma":
         return None
     count = 1 + sum(token.is_("operator", ",") for token in p.inside())
+    if count == 1 and _is_sympys_gamma(p, name):
+        return p.node("function", name.start, *p.bracket().children, text="Gamma")
     if count not in _SPECIAL[name.text] or name.text in p.known.functions:
         return None
     return p.node("function", name.start, *p.bracket().children, text=name.text.removesuffix("cal"))
+
+
+def _is_sympys_gamma(p: "Parser", name: Node) -> bool:
+    """Plain text spells the gamma function `gamma(n)`. With no `*` about, `gamma(1-rho)` is a product."""
+    is_taken = "gamma" in p.known.functions | p.known.symbols | p.known.bare
+    return p.written(name) == "gamma" and not is_taken and ("*" in p.source or p.closing() == 2)
 
 
 def quantity(p: "Parser") -> Node | None:
@@ -122,6 +132,8 @@ def _is_quantity(p: "Parser", kind: str, dressed: bool, subscripted: bool) -> bo
     inside, opening = p.inside(), p.peek().value
     if any(token.kind in ("relation", "text") or token.style == "text" for token in inside):
         return True
+    if kind == "P" and sum(token.is_("operator", "|") for token in inside) % 2:
+        return True
     p.usage.consulted = True
     if opening == "{" or kind in p.known.symbols or (kind in p.known.functions and opening == "("):
         return False
@@ -146,7 +158,7 @@ def event(p: "Parser") -> list[Node]:
         token = p.peek()
         after_operand = bool(parts) and parts[-1].kind != "mark"
         separates = token.is_("operator", ",", ";", ":", "cap", "cup") or (
-            after_operand and token.is_("operator", "|", "/")
+            token.is_("operator", "|", "/") and (after_operand or p.peek(-1).kind == "text")
         )
         if separates or token.kind in ("text", "keyword", "relation"):
             mark = p.leaf("mark")

@@ -10,10 +10,10 @@ from derive.core.errors import UnreadableError
 from derive.core.symbols import BigO, LittleO
 from derive.notation.reading import building as b
 from derive.notation.reading import conditions, quantities
-from derive.notation.reading.calculus import implicit_index
 from derive.notation.reading.families import Families, unfolded
 from derive.notation.reading.faults import unreadable
 from derive.notation.reading.patterns import with_dots
+from derive.notation.reading.series import implicit_index
 from derive.notation.reading.tree import Node, family_name, full_name, ungrouped, walk
 from derive.notation.reading.typesetting import compact, typeset
 
@@ -33,6 +33,10 @@ _USUAL_VARIABLES = frozenset(("x", "t", "u", "y", "z", "s", "tau"))
 _SMALL = frozenset(("h", "delta", "epsilon", "dt"))
 
 
+def _is_parity(where: Node) -> bool:
+    return where.kind == "set" and where.text in ("even", "odd")
+
+
 class Meaning:
     """The meaning of the trees of one source. In a claim symbols are real, and `mu2` is `mu_2`."""
 
@@ -44,6 +48,8 @@ class Meaning:
         """The limit that O and o refer to."""
         self.quantities: dict[str, Node] = {}
         """The named quantities met, by their names in SymPy."""
+        self._running: list[Node] = []
+        """The indices with subscripts, such as `n_1`, of the sums that are being read."""
 
     def __call__(self, node: Node) -> sp.Expr:
         rule: Callable[[Node], sp.Expr] | None = getattr(self, f"_{node.kind}", None)
@@ -71,9 +77,13 @@ class Meaning:
 
     def _name(self, node: Node) -> sp.Expr:
         node = unfolded(node) if self.in_claim else node
+        if full_name(node) in map(full_name, self._running):
+            return self.symbol(full_name(node))
         indices = self._indices(node)
         if not indices:
             return self.symbol(full_name(node))
+        if family_name(node) in map(family_name, self._running) and any(map(b.free, indices)):
+            raise self.fault(node, "this may be an index that is summed over", "Write out each factor.")
         if node.text == "delta" and len(indices) == 2 and "delta_" not in self.families.labelled:
             return sp.KroneckerDelta(*indices, evaluate=False)
         return self.family(family_name(node).removesuffix("_"))[indices]
@@ -232,23 +242,23 @@ class Meaning:
 
     def _series(self, node: Node) -> sp.Expr:
         (index, low, high, *tests), body = node.children[0].children, node.children[1]
+        index = unfolded(index) if self.in_claim else index
         name = full_name(index) or implicit_index(body)
         if not name:
             raise self.fault(
                 node, "this does not say which index runs", "Write it as i = 1 below and N above."
             )
-        if index.children:
-            raise self.fault(
-                index, "an index with a subscript of its own cannot be read", "Use a plain letter."
-            )
-        sets = [test for test in tests if test.relations == ("in",)]
+        sets = [test for test in tests if test.relations == ("in",) and not _is_parity(test.operands[1])]
         label = "".join(compact(typeset(test.operands[1])) for test in sets)
         operator, neutral = (sp.Sum, sp.S.Zero) if node.text == "sum" else (sp.Product, sp.S.One)
         tests = [test for test in tests if test not in sets]
+        outer, self._running = self._running, self._running + [index] * bool(index.children)
         term = self._where(tests, self(body), neutral) if tests else self(body)
+        self._running = outer
         if sets and any(part.text in self.families.indices for part in walk(sets[0].operands[1])):
             raise self.fault(sets[0], "a sum over a set that varies cannot be read", "Give its limits.")
-        limits = self._bound(low, "first", label), self._bound(high, "last", label)
+        endless = high.text == "onwards" and not term.has(sp.Indexed)  # a family may well be finite
+        limits = self._bound(low, "first", label), sp.oo if endless else self._bound(high, "last", label)
         return b.over_range(operator, term, (self.symbol(name), *limits))
 
     def _bound(self, limit: Node, end: str, label: str) -> sp.Expr:

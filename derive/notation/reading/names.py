@@ -1,14 +1,14 @@
-"""Names, with their accents and scripts, and whether a bracket after one makes a call or a product."""
+"""Names, with their accents and scripts."""
 
 import re
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from derive.core.errors import UnreadableError
-from derive.notation.reading import functions
+from derive.notation.reading import calls, functions
 from derive.notation.reading import vocabulary as v
 from derive.notation.reading.tokens import Token
-from derive.notation.reading.tree import Node, family_name, full_name, ungrouped
+from derive.notation.reading.tree import Node, full_name
 
 if TYPE_CHECKING:
     from derive.notation.reading.parser import Parser
@@ -29,14 +29,16 @@ def named(p: "Parser") -> Node:
         return functions.indicator(p)
     if quantity := functions.quantity(p):
         return quantity
-    if p.peek().is_("accent", "bb") and _stem_ahead(p) in ("Z", "N", "R"):
+    if p.peek().is_("accent", "bb") and stem_ahead(p) in ("Z", "N", "R"):
         return number_set(p)
-    if p.peek().kind == "accent" and _stem_ahead(p) is None:
+    if p.peek().kind == "accent" and stem_ahead(p) is None:
         return _accented_formula(p)
     first = p.peek()
     name, exponent = scripted(p)
-    if exponent is None and (call := _call(p, name)):
+    if exponent is None and (call := calls.call(p, name)):
         return call
+    if exponent is None and calls.at_raised_call(p, name):
+        return calls.raised_call(p, name) or _or_constant(p, name, first)
     if exponent or not p.peek().is_("open", "("):
         p.usage.bare.add(full_name(name))
     name = _or_constant(p, name, first)
@@ -61,7 +63,7 @@ def scripted(p: "Parser") -> tuple[Node, Node | None]:
         elif "superscript" not in scripts and _at_bracketed_superscript(p, stem, "subscript" in scripts):
             p.take()
             scripts["superscript"] = replace(subscript(p, bracketed=True), kind="superscript")
-        elif "subscript" not in scripts and not p.plain and p.peek(p.closing(1) + 1).is_("operator", "_"):
+        elif "subscript" not in scripts and _at_exponent_before_subscript(p):
             p.take()
             exponent = p.script()
         else:
@@ -72,9 +74,15 @@ def scripted(p: "Parser") -> tuple[Node, Node | None]:
     return p.node("name", start, *(scripts[kind] for kind in sorted(scripts)), text=stem + primes), exponent
 
 
+def _at_exponent_before_subscript(p: "Parser") -> bool:
+    """As in `C^2_s`. In plain text, the subscript in `x^n_i` is the exponent's."""
+    as_tex = not p.plain or p.peek(1).kind == "number" or p.peek(1).is_("open", "{")
+    return as_tex and p.peek(p.closing(1) + 1).is_("operator", "_")
+
+
 def at_braced_name(p: "Parser") -> bool:
     """As in `{w}_{j}` and `{\\bar X}'`, where the braces only group."""
-    if not p.peek().is_("open", "{") or _stem_ahead(p) is None:
+    if not p.peek().is_("open", "{") or stem_ahead(p) is None:
         return False
     after = p.peek(p.closing() + 1)
     lone = p.closing() == 2 or p.peek(1).kind == "accent"
@@ -168,7 +176,7 @@ def _label(tokens: list[Token]) -> str:
     return spelled.replace(",", "") if re.fullmatch(r"\w(,\w)+", spelled) else spelled
 
 
-def _stem_ahead(p: "Parser") -> str | None:
+def stem_ahead(p: "Parser") -> str | None:
     """The letter under the accents and braces that come next, if they hold one name and no more."""
     at, usage, tokens = p.at, set(p.usage.bare), p.tokens
     ahead = 0
@@ -271,62 +279,3 @@ def _or_constant(p: "Parser", name: Node, token: Token) -> Node:
     if constant and (token.style or name.text not in p.known.symbols):
         return replace(name, kind="constant")
     return name
-
-
-def _call(p: "Parser", name: Node) -> Node | None:
-    """The call that the bracket after a name makes; None if there is no bracket, or it makes a product."""
-    if special := functions.special(p, name):
-        return special
-    bracket = p.peek()
-    if not bracket.is_("open", "(") or (bracket.spaced and p.depth == 1 and not p.at_operand()):
-        return None
-    inside = p.inside()
-    if any(token.kind in ("relation", "text") or token.is_("operator", "|") for token in inside):
-        if event := functions.event_function(p, name, inside):
-            return event
-    written, stem = full_name(name), name.text.rstrip("'")
-    base = replace(name, text=stem)
-    family, order = family_name(base), len(name.text) - len(stem)
-    above = name.child("superscript")
-    declared = p.known.functions | p.known.applied
-    derivative = above and above.children and family.replace("^()", "") in declared
-    if above and derivative:
-        base = replace(base, children=tuple(child for child in base.children if child is not above))
-    defined = family in p.known.functions or full_name(base) in p.known.functions
-    is_number = written in p.known.bare or written in p.known.symbols
-    evident = _lone_or_list(p, inside) and not (bracket.spaced and not defined and len(inside) == 1)
-    if evident and not (written == "e" or (order and is_number)):
-        p.usage.applied.add(family)
-    elif not (defined and written not in p.known.symbols) and not derivative:
-        p.usage.consulted = True
-        if is_number and family in declared and not order and not name.children:
-            argument = p.source[bracket.start : p.peek(p.closing()).end]
-            product = rf"the product {p.written(name)} \cdot {argument}"
-            raise p.ambiguous(name, product, f"the function {p.written(name)} at {argument}")
-        if is_number or not (order or family in declared or "^*" in stem):
-            return None
-    arguments = p.bracket().children
-    if above and derivative:
-        orders = [Node("order", above.start, above.end, children=above.children[:1])]
-    else:
-        count = Node("number", name.end, name.end, str(order))
-        orders = [Node("order", name.end, name.end, children=(count,))] if order else []
-    return p.node("call", name.start, base, *orders, *arguments)
-
-
-def _lone_or_list(p: "Parser", inside: list[Token]) -> bool:
-    if any(token.is_("operator", ",", ";") for token in inside):
-        return True
-    if len(inside) > 8 or any(token.is_("operator", "+", "-", "*", "/") for token in inside):
-        return False
-    at, bare = p.at, set(p.usage.bare)
-    p.at += 1
-    try:
-        if p.peek().kind in ("number", "command"):
-            return len(inside) == 1 and not p.peek().is_("command", "dots")
-        if p.peek().kind not in ("name", "accent") or _stem_ahead(p) is None:
-            return False
-        name, exponent = scripted(p)
-        return exponent is None and p.peek().is_("close", "(") and ungrouped(name).kind == "name"
-    finally:
-        p.at, p.usage.bare = at, bare

@@ -1,6 +1,6 @@
 """Expressions: sums, products, powers and brackets."""
 
-from derive.notation.reading import calculus, functions, names, tables
+from derive.notation.reading import calculus, derivatives, functions, names, series, tables
 from derive.notation.reading.cursor import Cursor
 from derive.notation.reading.known import Known
 from derive.notation.reading.tokens import Token
@@ -24,6 +24,16 @@ class Parser(Cursor):
             parts += [self.leaf("relation"), self.expression()]
         return spanning("chain", parts) if len(parts) > 1 else parts[0]
 
+    def with_parity(self, subject: Node) -> Node:
+        """The subject; or a condition on it, if words such as `even` or `is an integer` follow."""
+        token = self.peek()
+        word = token.value.removeprefix("is ").removeprefix("an ")
+        if token.kind not in ("text", "name") or word not in ("even", "odd", "integer"):
+            return subject
+        self.take()
+        member = Node("relation", token.start, token.start, "in")
+        return spanning("chain", [subject, member, Node("set", token.start, token.end, word)])
+
     def expression(self) -> Node:
         parts = [self.leaf("operator")] if self.peek().is_("operator", "+", "-") else []
         parts.append(self.term())
@@ -32,7 +42,7 @@ class Parser(Cursor):
             if self.peek().is_("operator", "+") and self.peek().spaced and parts[-1].text == "+":
                 self.take()  # A plus sign repeated after a line break.
             parts.append(self.signed(self.term))
-        return calculus.settle_scopes(self, parts) if len(parts) > 1 else parts[0]
+        return series.settle_scopes(self, parts) if len(parts) > 1 else parts[0]
 
     def signed(self, read: "calculus.Reader") -> Node:
         if not self.peek().is_("operator", "-", "+"):
@@ -93,13 +103,14 @@ class Parser(Cursor):
         bottom = [self.signed(self.factor)]
         while self.at_operand() and not calculus.at_differential(self):
             bottom.append(self.factor())
-        if len(bottom) > 1 and not self.known.wide_slash:
+        before_series = any(factor.kind in ("series", "integral") for factor in bottom[1:])
+        if len(bottom) > 1 and (not self.known.wide_slash or (before_series and bottom[0].kind == "number")):
             over, first, rest = (
                 self.written(top),
                 self.written(bottom[0]),
                 self.written(bottom[1], bottom[-1]),
             )
-            advice = ", or assume a/bc = a/(bc)"
+            advice = "" if self.known.wide_slash else ", or assume a/bc = a/(bc)"
             raise self.ambiguous(top, f"{over}/({first} {rest})", f"({over}/{first}) {rest}", advice)
         return spanning("fraction", [top, product(bottom)], "/")
 
@@ -151,7 +162,11 @@ class Parser(Cursor):
         if base.kind == "group" and [token.value for token in self.script_tokens()] == ["+"]:
             self.skip_script()
             return self.node("positive_part", base.start, base)
+        outer, self.open_integrals = self.open_integrals, 0
         exponent = self.script()
+        self.open_integrals = outer
+        if exponent.kind == "name" and exponent.text.endswith("under"):
+            raise self.ambiguous(base, "a falling factorial", "a power")
         if self.peek().is_("operator", "^"):
             if not self.plain:
                 raise self.fault("this is a second superscript", fix="Group the powers with braces.")
@@ -209,7 +224,7 @@ class Parser(Cursor):
             if calculus.at_differential(self):
                 return calculus.differential(self)
             if token.kind in ("name", "accent", "quantity", "number", "text") or names.at_braced_name(self):
-                return calculus.slashed_derivative(self) or names.named(self)
+                return derivatives.slashed(self) or names.named(self)
             if token.kind == "function":
                 return functions.standard(self)
             if token.kind == "begin" or (token.kind == "open" and tables.at_bracketed_table(self)):

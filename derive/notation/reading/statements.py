@@ -75,7 +75,7 @@ def _at_remark(p: "Parser") -> bool:
     token, after = p.peek(), p.peek(1)
     if token.is_("open", "(") and (after.kind == "text" or after.style == "text") and p.at > 0:
         return p.peek(p.closing() + 1).kind in ("stop", "separator", "relation") or p.closing() == 2
-    if token.is_("keyword", "otherwise"):
+    if token.is_("keyword", "otherwise") or (token.is_("open", "(") and after.is_("keyword", "since")):
         return True
     if token.kind != "text" and not (token.style == "text" and len(token.value) > 1 and p.at > 0):
         return False
@@ -90,9 +90,10 @@ def _follows_chain(p: "Parser") -> bool:
 
 
 def _remark(p: "Parser") -> Node:
-    first = p.peek()
+    first, is_reason = p.peek(), p.peek(1).is_("keyword", "since")
     p.at += p.closing() + 1
-    return p.node("remark", first.start, text=first.value if first.kind != "open" else p.peek(-2).value)
+    words = first.value if first.kind != "open" else "a reason" if is_reason else p.peek(-2).value
+    return p.node("remark", first.start, text=words)
 
 
 def _is_aside(p: "Parser") -> bool:
@@ -155,7 +156,7 @@ def logical(p: "Parser", *, commas: bool = True) -> Node:
 
 def _relation(p: "Parser") -> Node:
     """A chain that may start with several names (`a, b > 0`) or end with values (`i = 1, ..., N`)."""
-    parts = [_side(p, lambda: _subjects(p))]
+    parts = [_side(p, lambda: _further_subjects(p, p.expression()))]
     while p.peek().kind == "relation":
         relation = p.leaf("relation")
         if relation.text in ARROWS:
@@ -166,6 +167,10 @@ def _relation(p: "Parser") -> Node:
             ]
         else:
             parts += [relation, _side(p, p.expression)]
+            if relation.text == "equiv":
+                _refuse_congruence(p, parts[-1])
+            if len(parts) == 3 and parts[0].kind == "number" and relation.text in ("<", "<="):
+                parts[2] = _bounded_together(p, parts[0], parts[2])
     if len(parts) == 3 and parts[1].text in ("=", "!=") and parts[0].kind in ("name", "names"):
         values = [parts[2]]
         while _at_further_value(p):
@@ -173,10 +178,25 @@ def _relation(p: "Parser") -> Node:
             values.append(p.leaf("dots") if p.peek().is_("command", "dots") else p.expression())
         if len(values) > 1:
             parts[2] = spanning("values", values)
-    if len(parts) == 1 and _at_parity(p):
-        word = p.leaf("set")
-        return spanning("chain", [parts[0], Node("relation", word.start, word.start, "in"), word])
-    return spanning("chain", parts) if len(parts) > 1 else parts[0]
+    return spanning("chain", parts) if len(parts) > 1 else p.with_parity(parts[0])
+
+
+def _bounded_together(p: "Parser", low: Node, first: Node) -> Node:
+    r"""The middle of `1 \le i, j \le N`."""
+    at = p.at
+    subjects = _further_subjects(p, first)
+    if subjects is first or not p.peek().is_("relation", "<", "<="):
+        p.at = at
+        return first
+    if not all(name.text in v.INDEX_LETTERS for name in subjects.children):
+        both = f"each of {p.written(subjects)} between the bounds"
+        raise p.ambiguous(low, both, "two separate conditions", ", with a condition for each symbol")
+    return subjects
+
+
+def _refuse_congruence(p: "Parser", side: Node) -> None:
+    if "modulo" in (side.kind, *(term.kind for term in side.children[-1:])):
+        raise p.fault("a congruence cannot be read", side, r"Write (a - b) \bmod n = 0.")
 
 
 def _side(p: "Parser", read: calculus.Reader) -> Node:
@@ -212,21 +232,8 @@ def _end_of_side(p: "Parser", first: int) -> int:
     return new_row if new_row and depth > 0 else len(p.tokens) - 1
 
 
-def _at_parity(p: "Parser") -> bool:
-    token = p.peek()
-    if token.kind in ("text", "name") and token.value.removeprefix("is ").removeprefix("an ") in (
-        "even",
-        "odd",
-        "integer",
-    ):
-        p.tokens[p.at] = replace(token, value=token.value.split()[-1])
-        return True
-    return False
-
-
-def _subjects(p: "Parser") -> Node:
-    first, at = p.expression(), p.at
-    subjects = [first]
+def _further_subjects(p: "Parser", first: Node) -> Node:
+    subjects, at = [first], p.at
     while (
         subjects[-1].kind == "name" and p.peek().is_("operator", ",") and p.peek(1).kind in ("name", "accent")
     ):

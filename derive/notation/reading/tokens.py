@@ -105,11 +105,14 @@ class _Scanner:
     def number(self, match: re.Match[str]) -> int:
         digits, end = re.sub(r"\\,|\{,\}", "", match[0]), match.end()
         scripted = self.tokens and self.tokens[-1].is_("operator", "^", "_")
-        if self.spelling.plain and not scripted and (power := _EXPONENT.match(self.source, end)):
-            if power[1] and digits != "1" and "." not in digits and not self.spelling.starred:
+        if not scripted and (power := _EXPONENT.match(self.source, end)):
+            # `1e-3` and `2e5` look like floats, and `2e-1` like twice e, less 1.
+            like_a_float = not power[1] or digits == "1" or "." in digits
+            if self.spelling.plain and (like_a_float or self.spelling.starred):
+                digits, end = digits + power[0].lower(), power.end()
+            elif self.spelling.plain or like_a_float:
                 as_power = rf"{digits} \cdot 10^{{{power[0][1:]}}}"
                 raise ambiguous(self.source, match.start(), as_power, f"{digits} e {power[0][1:]}")
-            digits, end = digits + power[0].lower(), power.end()
         mantissa, _, exponent = digits.partition("e")
         if len(mantissa) + abs(int(exponent or 0)) > MAX_DIGITS:
             what = f"the number is longer than the limit of {MAX_DIGITS:,} digits"

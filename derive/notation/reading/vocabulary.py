@@ -17,6 +17,10 @@ FUNCTIONS = {
     **{"ln": "ln", "log": "ln", "ceil": "ceiling", "ceiling": "ceiling", "sgn": "sign", "sign": "sign"},
     **{"Min": "min", "Max": "max", "Abs": "abs", "factorial": "factorial", "binomial": "binomial"},
 }
+SPELLED_OPERATIONS = {
+    **{"Sum": "Sum", "sum": "Sum", "Product": "Product", "product": "Product", "prod": "Product"},
+    **{"Integral": "Integral", "integrate": "Integral"},
+}
 QUANTITIES = {
     **{"E": "E", "P": "P", "Pr": "P", "Prob": "P", "prob": "P", "Var": "Var", "var": "Var", "VAR": "Var"},
     **{"Cov": "Cov", "cov": "Cov"},

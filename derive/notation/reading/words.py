@@ -10,6 +10,7 @@ _PLAIN_WORDS = {
     **dict.fromkeys(("oo", "inf", "infinity"), ("command", "infty")),
     **{word: ("keyword", v.KEYWORDS[word]) for word in ("for", "if", "and", "or", "where", "as")},
     **{"in": ("relation", "in"), "mod": ("operator", "mod"), "all": ("keyword", "for")},
+    **{word: ("text", word) for word in ("integer", "even", "odd")},
 }
 _ESCAPES = {"backslash": "\\", "asciitilde": "~", "asciicircum": "^", "less": "<", "greater": ">", "bar": "|"}
 _ACCENTED = re.compile(rf"(?:[A-Za-z]|{'|'.join(sorted(v.LETTERS))})(?:bar|hat|tilde)")
@@ -55,6 +56,8 @@ class Spelling:
             return None
         if run in self.symbols:
             return "name", run, start, end
+        if run in v.SPELLED_OPERATIONS and self.plain and after.startswith("("):
+            return "command", v.SPELLED_OPERATIONS[run], start, end
         if run in v.FUNCTIONS and (applied or self.plain or len(run) > 2):
             return "function", v.FUNCTIONS[run], start, end
         if run in v.QUANTITIES and (applied or len(run) > 2):
@@ -70,7 +73,8 @@ class Spelling:
     def _numbered(self, run: str, start: int, end: int) -> str | None:
         """`mu2` and `x1` are names, but `n2^n` is a product and `ln2` a logarithm."""
         tail = _TAIL.match(self.source, end)
-        if not tail or not tail[0] or run in v.FUNCTIONS:
+        in_subscript = re.search(r"_\{[^{}]*$", self.source[max(start - 20, 0) : start])
+        if not tail or not tail[0] or run in v.FUNCTIONS or in_subscript:
             return None
         if self.starred or run + tail[0] in self.symbols:
             return run + tail[0]
@@ -83,6 +87,8 @@ class Spelling:
         if _PLAIN_WORDS[run][0] == "command":
             return True
         before, after = self.source[max(start - 40, 0) : start], self.source[end : end + 40]
+        if _PLAIN_WORDS[run][0] == "text":
+            return bool(re.search(r"\w\s+$", before) and re.match(r"\s*($|,|and\b)", after))
         between_operands = re.search(r"[\w)\]},|!]\s+$", before) and re.match(r"\s+[^\s=<>+*/]", after)
         return bool(between_operands)
 

@@ -232,7 +232,7 @@ class Definitions:
             inside
         ):
             names = " and ".join(sorted(map(str, behind)))
-            what = f"{variable} varies here, but it is defined by {names}, and it is not said which of them stays fixed"
+            what = f"{variable} varies here, but which of {names} in its definition stays fixed is not said"
             raise UnreadableError(what, fix=f"Write the formula in terms of {variable}.")
         return inside
 

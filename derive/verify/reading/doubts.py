@@ -21,7 +21,16 @@ def doubts(goals: tuple[Goal, ...], texts: Texts) -> Iterator[str]:
     functions = {call.name for call in sides.atoms(AppliedUndef)}
     for name in sorted(functions & (symbols | texts.known.symbols)):
         yield f"{name} stands both as a function and as a number"
+    stated = {symbol.name for goal in goals for symbol in b.free(sp.Tuple(*goal.assumptions))}
+    for name in sorted(symbols & texts.known.functions - stated):
+        yield f"{name} is defined as a function, and stands here with no argument"
+    for member in sorted(sides.atoms(sp.Indexed), key=str):
+        stem = member.base.name.removesuffix("^()")
+        if stem != member.base.name and stem.islower() and stem in symbols and b.free(member):
+            yield f"{stem} with a superscript in brackets was read as a name of its own, and not as a power"
     for name in sorted(symbols):
+        if (parts := re.fullmatch(r"(d)t|(Delta) .+", name)) and (parts[1] or parts[2]) in symbols:
+            yield f"{name} was read as one small quantity, and not as a product"
         if (plain := re.sub(r"bold|cal", "", name)) != name and plain in symbols | texts.known.symbols:
             yield f"{plain} is set in two fonts, and was read as two symbols"
         if name.endswith("'") and name.rstrip("'") in texts.known.symbols | texts.known.functions:
@@ -47,9 +56,11 @@ def doubts(goals: tuple[Goal, ...], texts: Texts) -> Iterator[str]:
             yield f"{name} and {min(shared)} were read as unrelated"
     for (name, one), (other_name, other) in combinations(sorted(texts.quantities.items()), 2):
         related = random_names(one, texts.families) & random_names(other, texts.families)
-        if related and present & {name, other_name} and not (_is_moment(one) and _is_moment(other)):
-            if {name, other_name} <= present or "cdot" in name + other_name:
-                yield f"{name} and {other_name} were read as unrelated names"
+        in_play = {name, other_name} <= present or (
+            present & {name, other_name} and "cdot" in name + other_name
+        )
+        if related and in_play and not (_is_moment(one) and _is_moment(other)):
+            yield f"{name} and {other_name} were read as unrelated names"
 
 
 def _is_moment(quantity: Node) -> bool:

@@ -18,6 +18,8 @@ from derive.notation.reading.tree import Node, family_name, full_name, walk
 from derive.verify.claim import Claim
 
 _WORD_HEAD = re.compile(r"\s*([A-Za-z]{2,})\s*(?:_|\(|:?=|$)")
+_RESERVED = frozenset(("e", "pi", "Delta", "d"))
+"""Letters with a meaning of their own, unless they are defined or given a range."""
 _DEFINING = ("=", ":=", "equiv")
 
 
@@ -75,10 +77,7 @@ class Texts:
             if isinstance(text, str)
             for chain in first[text][0].children
             for side in chain.operands
-            if side.kind == "constant"
-            and side.text != "infty"
-            and chain.kind == "chain"
-            and side is _subject(chain)
+            if chain.kind == "chain" and side is _subject(chain) and full_name(side) in _RESERVED
         ]
         numbers = {full_name(head) for head in (*heads, *bounded) if head.kind in ("name", "constant")}
         earlier, self.known = (
@@ -91,7 +90,7 @@ class Texts:
                 bare=self.known.bare.union(*(usage.bare for _, usage in first.values())),
             ),
         )
-        respelled = (self.known.symbols - earlier.symbols) & {"e", "pi", "Delta", "d"}
+        respelled = (self.known.symbols - earlier.symbols) & _RESERVED
         return {
             text: self._parse(text)[0] if usage.consulted or respelled else tree
             for text, (tree, usage) in first.items()

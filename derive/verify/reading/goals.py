@@ -143,7 +143,7 @@ class GoalMaker:
     def _readings(
         self, fact: Fact, values: Values
     ) -> Iterator[tuple[sp.Basic, list[sp.Basic], tuple[sp.Symbol, ...]]]:
-        """The fact with definitions put in, its side conditions, and the indices for which it always holds."""
+        """The fact with definitions put in, its side conditions, and the indices that it runs over."""
         letters = v.INDEX_LETTERS | {s.name for test in fact.where for s in b.free(test)}
         letters |= {name for name in self.collected.texts.families.indices if name.islower()}
         letters -= self.collected.texts.known.symbols

@@ -44,6 +44,8 @@ def links_of_text(text: str, collected: Collected) -> list[Link]:
     clauses: list[list[Node]] = [[]]
     connectives: list[Node] = []
     for part in tree.children:
+        if part is tree.children[0] and part.kind == "connective" and part.text in ("implies", "or"):
+            continue  # "therefore", with its cause in another formula
         if part.kind == "connective":
             connectives.append(part)
             clauses.append([])

@@ -1,0 +1,110 @@
+"""Derivatives in Leibniz's notation, and how far each of them reaches."""
+
+from typing import TYPE_CHECKING
+
+from derive.notation.reading import names
+from derive.notation.reading.tokens import Token
+from derive.notation.reading.tree import Node, full_name, mentions
+
+if TYPE_CHECKING:
+    from derive.notation.reading.parser import Parser
+
+
+def _is_d(token: Token) -> bool:
+    return token.is_("name", "d") or token.is_("command", "partial")
+
+
+def stacked(p: "Parser") -> Node | None:
+    """The derivative that the next fraction is, if it is one."""
+    if not (p.peek(1).is_("open", "{") and _is_d(p.peek(2))):
+        braceless = _is_d(p.peek(1)) and p.peek(2).is_("open", "{") and _is_d(p.peek(3))
+        if not braceless:
+            return None
+    below = p.closing(1) + 1
+    if not (p.peek(below).is_("open", "{") and _is_d(p.peek(below + 1))):
+        return None
+    if p.peek(below + 2).kind not in ("name", "accent") or p.peek(3).is_("operator", "_", "+", "-"):
+        return None
+    if any(token.is_("operator", "+", "-") for token in p.inside(below)):
+        return None
+    start, outer = p.take().start, p.open_integrals
+    p.open_integrals = 0
+    opening = p.accept("open", "{")
+    order = _order_of(p)
+    body = None if not opening or p.peek().kind == "close" else p.term()
+    if opening:
+        p.close(opening)
+    opening = p.take()
+    variables = _variables(p, order)
+    p.close(opening)
+    p.open_integrals = outer
+    return _differentiated(p, start, body, variables)
+
+
+def slashed(p: "Parser") -> Node | None:
+    """`dP/dz` and `d/dx`."""
+    if not _is_d(p.peek()) or p.peek(1).is_("operator", "_"):
+        return None
+    ahead = 1
+    while not p.peek(ahead).is_("operator", "/"):
+        token = p.peek(ahead)
+        if ahead > 12 or not (token.kind in ("name", "number", "open") or token.is_("operator", "^", "_")):
+            return None
+        ahead = p.closing(ahead) + 1
+    if not (_is_d(p.peek(ahead + 1)) and p.peek(ahead + 2).kind in ("name", "accent")):
+        return None
+    start = p.peek().start
+    order = _order_of(p)
+    body = None if p.peek().is_("operator", "/") else p.factor()
+    if not p.accept("operator", "/"):
+        raise p.unexpected()
+    return _differentiated(p, start, body, _variables(p, order))
+
+
+def subscripted(p: "Parser") -> Node:
+    start = p.take().start
+    if not p.accept("operator", "_"):
+        raise p.fault(
+            "this derivative does not say in which variable", fix=r"Write \frac{\partial}{\partial x}."
+        )
+    variable = p.argument()
+    order = p.script() if p.accept("operator", "^") else Node("number", variable.end, variable.end, "1")
+    return _differentiated(p, start, None, [variable, order])
+
+
+def _order_of(p: "Parser") -> Node | None:
+    p.take()
+    return p.script() if p.accept("operator", "^") else None
+
+
+def _variables(p: "Parser", total: Node | None) -> list[Node]:
+    """Each variable below the line, with its order."""
+    first, found = p.peek(), []
+    while _is_d(p.peek()) and p.peek(1).kind in ("name", "accent") and (total or not found):
+        p.take()
+        variable, order = names.scripted(p)
+        order = p.script() if p.accept("operator", "^") else order
+        found += [variable, order or Node("number", variable.end, variable.end, "1")]
+    orders = [p.written(order).replace(" ", "") or "1" for order in found[1::2]]
+    stated = p.written(total).replace(" ", "") if total else "1"
+    summed = str(sum(map(int, orders))) if all(map(str.isdecimal, orders)) else "+".join(orders)
+    if stated != summed:
+        raise p.fault(f"this derivative is of order {stated} above and {summed} below", first)
+    return found
+
+
+def _differentiated(p: "Parser", start: int, body: Node | None, variables: list[Node]) -> Node:
+    if body is not None:
+        return p.node("derivative", start, body, *variables)
+    body = p.signed(p.term)
+    factors = body.children if body.kind == "product" else ()
+    name = full_name(variables[0])
+    for at, factor in enumerate(factors[1:], 1):
+        closed = factor.kind == "operator" or (
+            at == 1 and factors[0].kind == "group" and factors[0].text != "{"
+        )
+        if closed and all(any(mentions(f, name) for f in side) for side in (factors[:at], factors[at:])):
+            head, rest = p.source[start : body.start], p.written(factor, body)
+            first = p.written(body, factors[at - 1])
+            raise p.ambiguous(body, f"{head}[{p.written(body)}]", f"[{head}{first}] {rest}")
+    return p.node("derivative", start, body, *variables)
