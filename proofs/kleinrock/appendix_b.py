@@ -13,9 +13,9 @@ with paper.scope():
     paper.let(r"\rho = \frac{\lambda}{\mu C}", r"\bar{C}_i = r_i C")
     paper.check(
         "B.1",
-        r"P_n = c \rho^n / \left[ \prod_{i=1}^n (1-r_i) \right]",
+        r"P_n = P_0 \rho^n / \left[ \prod_{i=1}^n (1-r_i) \right]",
         let=r"P_n = c \prod_{i=1}^n \frac{\lambda}{\mu (C - \bar{C}_i)}",
-        note="From the balance across each cut, with $c$ for $P_0$.",
+        note="From the balance across each cut.",
     )
 paper.check(
     "B.2",
@@ -27,8 +27,7 @@ paper.check(
 paper.section("B.2", "The best number of channels")
 with paper.scope():
     paper.assume(r"\mu > 0", "C > 0", r"0 < \rho < 1")
-    paper.let(r"S = \sum_{n=0}^{N-1} (N\rho)^{n-N} N!/n!")
-    paper.note("We write $S$ for $S_N$.")
+    paper.let(r"S_N = \sum_{n=0}^{N-1} (N\rho)^{n-N} N!/n!")
     paper.garbled(
         "B.3",
         r"T = \frac{N}{\mu C} \left[ 1 + \frac{1/N(1-\rho)}{S_N^{(1-\rho)+1}} \right]",
@@ -36,14 +35,15 @@ with paper.scope():
     )
     paper.check(
         "B.3 as meant",
-        r"T = \frac{N}{\mu C} \left[ 1 + \frac{1/(N(1-\rho))}{S \cdot (1-\rho)+1} \right]",
+        r"T = \frac{N}{\mu C} \left[ 1 + \frac{1/(N(1-\rho))}{S_N \cdot (1-\rho)+1} \right]",
         let=node_of_any_size("N", r"\rho \mu C", r"\mu C/N") | {"T": "T_o"},
         assume=SIZE,
     )
     paper.check(
         "B.4",
-        r"0 < S \leq \frac{\rho^{-N} - 1}{1-\rho}",
+        r"0 < S_N \leq \frac{\rho^{-N} - 1}{1-\rho}",
         cases={f"N = {n}": {"N": n} for n in (1, 2, 3, 5, 8)},
+        note=r"The next three entries carry it to Theorem 4.2, for every $N$.",
     )
     paper.assume(*SIZE)
     paper.check("B.4 sum", r"\sum_{n=0}^{N-1} \rho^{n-N} = (\rho^{-N} - 1)/(1-\rho)")
@@ -108,12 +108,13 @@ with paper.scope():
 paper.section("B.4", "Concentrating the traffic")
 paper.check(
     "B.14",
-    r"k \leq \lambda_1",
+    r"k_j \leq \lambda_1",
     assume=[
-        r"k \ge 0",
+        r"k_j \ge 0",
         r"\lambda_1 > 0",
-        r"\alpha > 0",
-        r"\lambda_1 + \alpha + k + 2\sqrt{(\lambda_1 + \alpha)k} \leq \lambda_1 + k + \alpha + 2\sqrt{\lambda_1 \cdot (k + \alpha)}",
+        r"\alpha_j > 0",
+        r"\lambda_1 + \alpha_j + k_j + 2\sqrt{(\lambda_1 + \alpha_j)k_j} \leq \lambda_1 + k_j + \alpha_j + 2\sqrt{\lambda_1 \cdot (k_j + \alpha_j)}",
     ],
-    note="With $k$ for $k_j$, from the line before it. The converse, which the theorem needs, is our entry for Theorem 4.4.",
+    let={"k_j": "k", r"\alpha_j": r"\alpha"},
+    note="From the line before it. The converse, which the theorem needs, is our entry for Theorem 4.4.",
 )

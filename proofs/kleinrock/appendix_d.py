@@ -32,7 +32,7 @@ def circulant(chances: Sequence[Fraction]) -> sp.Matrix:
 def visits(chances: Sequence[Fraction]) -> Case:
     """From node 0 to node N, and from N to itself, by summing the powers of the matrix."""
     series = (sp.eye(len(chances)) - t * circulant(chances)).to_DM().to_field().inv().to_Matrix()
-    return {"i": 0, "j": len(chances) - 1, "P(t)": series[0, -1], "R(t)": series[-1, -1]}
+    return {"i": 0, "j": len(chances) - 1, "P_{ij}(t)": series[0, -1], "P_{jj}(t)": series[-1, -1]}
 
 
 paper.section("D.1", "Three forms of the mean path")
@@ -63,54 +63,51 @@ with paper.scope():
 paper.section("D.2", "The first passage")
 paper.given("D.7", r"P_{ij}(t) = \sum_{n=0}^{\infty} p_{ij}(n) t^n \quad -1 < t < 1")
 paper.given("D.8", r"F_{ij}(t) = \sum_{n=0}^{\infty} f_{ij}(n) t^n \quad -1 < t < 1")
-paper.note(
-    "We write $p_n$, $f_n$ and $r_n$ for $p_{ij}(n)$, $f_{ij}(n)$ and $p_{jj}(n)$, and $P$, $F$ and $R$ for their generating functions."
-)
 paper.assume("-1 < t < 1")
 paper.check(
     "D.9",
-    r"\sum_{n=0}^{\infty} p_n t^n = \sum_{k=0}^{\infty} \sum_{m=0}^{\infty} f_k r_m t^{k} t^{m}",
-    assume=r"0 < q < 1",
+    r"\sum_{n=0}^{\infty} p_{ij}(n) t^n = \sum_{n_1=0}^{\infty} \sum_{n_2=0}^{\infty} f_{ij}(n_1) p_{jj}(n_2) t^{n_1} t^{n_2}",
     cases={
-        "two nodes, with a chance q of moving": [
-            r"p_n = \frac{1 - (1-2q)^n}{2}",
-            r"r_n = \frac{1 + (1-2q)^n}{2}",
-            r"f_n = \begin{cases} 0 & n = 0 \\ q (1-q)^{n-1} & n > 0 \end{cases}",
-        ]
+        "two nodes, with a chance 1/3 of moving": {
+            "p_{ij}(n)": r"\frac{1 - 3^{-n}}{2}",
+            "p_{jj}(n)": r"\frac{1 + 3^{-n}}{2}",
+            "f_{ij}(n)": r"\begin{cases} 0 & n = 0 \\ \frac{1}{3} (2/3)^{n-1} & n > 0 \end{cases}",
+        }
     },
 )
-walks = walk_cases(lambda chances: visits(chances) | {"F(t)": first_passage(chances)})
-paper.check("D.10", r"F(t) = \frac{P(t)}{R(t)}", cases=walks)
+walks = walk_cases(lambda chances: visits(chances) | {"F_{ij}(t)": first_passage(chances)})
+paper.check("D.10", r"F_{ij}(t) = \frac{P_{ij}(t)}{P_{jj}(t)}", cases=walks)
 paper.check(
     "D.11",
-    r"p_n = \frac{1}{N+1} \sum_{r=0}^N \theta^{r(i-j)} \left( \sum_{s=0}^N q_s \theta^{sr} \right)^n",
+    r"p_{ij}(n) = \frac{1}{N+1} \sum_{r=0}^N \theta^{r(i-j)} \left( \sum_{s=0}^N q_s \theta^{sr} \right)^n",
     assume=[r"n \in \mathbb{Z}", r"1 \le n \le 5"],
+    let={"p_{ij}(n)": "u_n"},
     cases=walk_cases(
-        lambda chances: {"i": 0, "j": 1, "p_n": [(circulant(chances) ** k)[0, 1] for k in range(1, 6)]}
+        lambda chances: {"i": 0, "j": 1, "u_n": [(circulant(chances) ** k)[0, 1] for k in range(1, 6)]}
     ),
 )
 paper.check(
     "D.12",
-    r"\sum_{n=0}^{M} p_n t^n = \frac{1}{N+1} \sum_{n=0}^{M} \sum_{r=0}^N \theta^{r(i-j)} \left( t S_r \right)^n",
-    assume=[
-        r"M \in \mathbb{Z}",
-        r"M \ge 0",
-        r"N \in \mathbb{Z}",
-        r"N \ge 1",
-        r"i \in \mathbb{Z}",
-        r"j \in \mathbb{Z}",
-        r"\theta \ne 0",
-        r"t \ne 0",
-        r"S_r \ne 0",
-    ],
-    let=r"p_n = \frac{1}{N+1} \sum_{r=0}^N \theta^{r(i-j)} S_r^n",
-    note=r"From D.11, with $S_r$ for $\sum_s q_s \theta^{sr}$. The printed series is the limit in $M$, where the left side is $P(t)$.",
+    r"P_{ij}(t) = \frac{1}{N+1} \sum_{n=0}^{\infty} \sum_{r=0}^N \theta^{r(i-j)} \left( t \sum_{s=0}^N q_s \theta^{sr} \right)^n",
+    cases={"N = 1": walks["N = 1"]},
 )
-SUMMED = r"P(t) = \frac{1}{N+1} \sum_{r=0}^N \frac{\theta^{r(i-j)}}{1 - t \sum_{s=0}^N q_s \theta^{sr}}"
+paper.check(
+    "D.12 to any length",
+    r"\sum_{n=0}^{M} p_{ij}(n) t^n = \frac{1}{N+1} \sum_{n=0}^{M} \sum_{r=0}^N \theta^{r(i-j)} \left( t S_r \right)^n",
+    assume=[
+        *(rf"{whole} \in \mathbb{{Z}}" for whole in "MNij"),
+        *(rf"{base} \ne 0" for base in (r"\theta", "t", "S_r")),
+        r"M \ge 0",
+        r"N \ge 1",
+    ],
+    let=r"p_{ij}(n) = \frac{1}{N+1} \sum_{r=0}^N \theta^{r(i-j)} S_r^n",
+    note=r"For every $N$, from D.11, with $S_r$ for $\sum_s q_s \theta^{sr}$.",
+)
+SUMMED = r"P_{ij}(t) = \frac{1}{N+1} \sum_{r=0}^N \frac{\theta^{r(i-j)}}{1 - t \sum_{s=0}^N q_s \theta^{sr}}"
 leaking = [Fraction(1, 4), Fraction(1, 2)]
 paper.erratum(
     "D.13",
-    printed=r"P(t) = \frac{1}{N+1} \sum_{r=0}^N \frac{\theta^{r(i-j)}}{1 - \sum_{s=0}^N q_s \theta^{sr}}",
+    printed=r"P_{ij}(t) = \frac{1}{N+1} \sum_{r=0}^N \frac{\theta^{r(i-j)}}{1 - \sum_{s=0}^N q_s \theta^{sr}}",
     corrected=SUMMED,
     cases={
         "N = 1 with q = 1/4, 1/2": {"N": 1, r"\theta": -1, "q_s": dict(enumerate(leaking))} | visits(leaking)

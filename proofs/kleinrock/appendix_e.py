@@ -2,15 +2,14 @@
 
 import derive
 
-from .nets import POSITIVE, assignment, right_side
+from .nets import EQUAL_COSTS, POSITIVE, assignment, right_side
 
 paper = derive.Paper()
 paper.section("E", "The simulation program")
 paper.assume(*POSITIVE, r"\mu > 0")
 paper.let(
     r"m_i = 1/\mu",
-    "d_i = 1",
-    "D = C",
+    EQUAL_COSTS,
     r"\lambda = \sum_{j=1}^N \lambda_j",
     {"C_i": right_side(assignment("proportional"), "rule")},
 )

@@ -46,11 +46,10 @@ paper.section("F.2", "When to accept a slow channel")
 paper.assume(r"\mu > 0", "C_i > 0")
 paper.given("F.3", r"\frac{1}{\mu C_i} = E_i \quad i \geq 2")
 with paper.scope():
-    paper.assume("S > 0", "c > 0")
-    paper.note("In the next two, $c$ is $C_i$ and $S$ is $S_{i-1}$, so that $S_i = S + c$.")
-    paper.let(r"p = \int_0^\infty \mu c e^{-\mu c t} e^{-\mu S t} \, dt")
-    paper.check("F.5", r"p = \frac{c}{S + c}")
-    paper.check("F.6", r"1-p = \frac{S}{S + c}")
+    paper.assume("S_{i-1} > 0", "S_i = S_{i-1} + C_i")
+    paper.let({"p_i": r"\int_0^\infty \mu C_i e^{-\mu C_i t} e^{-\mu S_{i-1} t} \, dt"})
+    paper.check("F.5", r"p_i = \frac{C_i}{S_i}")
+    paper.check("F.6", r"1-p_i = \frac{S_{i-1}}{S_i}")
 
 RECURSION = r"E_i = w_i + p_{i-1} \frac{1}{\mu C_{i-1}} + (1 - p_{i-1}) [ E_{i-1} - \frac{1}{\mu S_{i-2}} ]"
 MENDED = RECURSION + r" + \frac{1}{\mu S_{i-1}}"
@@ -58,6 +57,7 @@ places = {
     f"the third channel, with places {a} and {b}": third_channel(a, b) for a, b in ((3, 7), (2, 4), (4, 5))
 }
 with paper.scope():
+    paper.assume("C_1 > C_2 > C_3")
     paper.let(r"S_i = \sum_{j=1}^i C_j", r"p_i = \frac{C_i}{S_i}")
     paper.check("F.4", r"w_i = \frac{n_i - n_{i-1}}{\mu S_{i-1}}", cases=places)
     paper.erratum(
@@ -81,9 +81,9 @@ with paper.scope():
     paper.let("C_i = S_i - S_{i-1}", r"p_i = \frac{C_i}{S_i}", r"w_i = \frac{n_i - n_{i-1}}{\mu S_{i-1}}")
     paper.check(
         "F.8",
-        RECURSION,
-        let=r"E_i = \frac{n_i + k}{\mu S_{i-1}}",
-        note=r"$E_i = (n_i + k)/(\mu S_{i-1})$ does solve F.7 as printed, and so shares its fault: in the system, $k$ is not a constant but $i - 1$.",
+        r"E_i = \frac{n_i + k}{\mu S_{i-1}}",
+        follows_from=[RECURSION, r"E_{i-1} = \frac{n_{i-1} + k}{\mu S_{i-2}}"],
+        note="Only as the solution of F.7 as printed, whose fault it shares: in the system, $k$ is not a constant but $i - 1$.",
     )
     paper.check(
         "F.8 mended",

@@ -2,22 +2,22 @@
 
 import derive
 
-from .nets import POSITIVE, best_flow_cases, derived_optimum
+from .nets import EQUAL_COSTS, ONE_HOP, POSITIVE, best_flow_cases, derived_optimum
 
 paper = derive.Paper()
 paper.section("1.6", "Summary of results")
 paper.note(
-    r"Here and in chapter IV, $C_i$, $T_i$ and $T$ stand for what the Lagrangian gives for $N$ channels; its steps are in section 4.4."
+    r"Here and in chapter IV, $C_i$, $T_i$ and $T$ stand for what the Lagrangian gives for $N$ channels; its steps are in section 4.4. "
+    r"It has mean lengths $m_i = 1/\mu_i$, costs $d_i$ and a budget $D$; until section 4.5, $d_i = 1$ and $D = C$."
 )
 
 with paper.scope():
     paper.assume(*POSITIVE, r"\mu_i > 0", r"C > \sum_{j=1}^N \lambda_j/\mu_j")
     paper.let(
         r"m_i = 1/\mu_i",
-        "d_i = 1",
-        "D = C",
+        EQUAL_COSTS,
         r"\lambda = \sum_{j=1}^N \lambda_j",
-        r"\gamma = \lambda",
+        ONE_HOP,
         derived_optimum(),
     )
     paper.let(r"\rho = \frac{1}{C} \sum_{j=1}^N \lambda_j/\mu_j")
@@ -39,7 +39,7 @@ paper.check(
 )
 
 paper.assume(*POSITIVE, r"\mu > 0", r"\gamma > 0", r"\mu C > \sum_{j=1}^N \lambda_j")
-paper.let(r"m_i = 1/\mu", "d_i = 1", "D = C", derived_optimum())
+paper.let(r"m_i = 1/\mu", EQUAL_COSTS, derived_optimum())
 paper.let(r"\lambda = \sum_{j=1}^N \lambda_j", r"\bar{n} = \lambda/\gamma", r"\rho = \frac{\gamma}{\mu C}")
 paper.check(
     "1.4",

@@ -84,18 +84,23 @@ paper.erratum(
     corrected=r"\frac{T_2}{T_1} = \left( \frac{C_1}{C_2} \right) \frac{1 - \rho}{1 - \frac{\lambda_2 C_1}{\lambda_1 C_2} \rho}",
     note="The unnumbered line before 4.2. The one before 4.3 has the same stray denominator.",
 )
+paper.erratum(
+    "Section 4.3 range",
+    printed=r"\rho = 1 - C_1/C_2",
+    corrected=r"\rho = 1 - C_2/C_1",
+    assume="C_2 < C_1",
+    follows_from=r"T_1 = \frac{1}{\mu C_2}",
+    note=r"The lower end of the printed range $1 - C_1/C_2 \leq \rho < 1$, in which a smaller channel can be as quick by carrying less. There it carries nothing.",
+)
 
-ratio = (delays[2].expr / delays[1].expr).subs({"mu": 1, "C_1": 1, "C_2": 1})
+delay = derive.function(delays[1])
 with paper.figure(
     "Figure 4.3",
     r"The trading curves, from the derived delays. The ratio of waits is $\alpha$ times that of delays.",
 ) as (axes,):
-    for alpha in (0, 0.5, 0.8, 1, 1.25, 2, 4):
+    for alpha in (0.1, 0.5, 0.8, 1, 1.25, 2, 4):
         loads = np.linspace(0.001, 0.995 / max(alpha, 1), 80)
-        axes.plot(
-            loads,
-            [float(ratio.subs({"lambda_1": rho, "lambda_2": alpha * rho})) for rho in loads],
-            label=rf"$\alpha = {alpha}$",
-        )
+        first, second = (delay(lambda_1=rate, C_1=1, mu=1) for rate in (loads, alpha * loads))
+        axes.plot(loads, second / first, label=rf"$\alpha = {alpha}$")
     axes.set(xlabel=r"$\rho$", ylabel=r"$(C_2/C_1)\,T_2/T_1$", xlim=(0, 1), ylim=(0, 3))
-    axes.legend(ncols=2, loc="upper right")
+    axes.legend(loc="center left", bbox_to_anchor=(1, 0.5))

@@ -2,7 +2,7 @@
 
 import derive
 
-from .nets import POSITIVE, assignment, best_flow_cases, derived_optimum
+from .nets import EQUAL_COSTS, ONE_HOP, POSITIVE, assignment, best_flow_cases, derived_optimum
 
 paper = derive.Paper()
 optimum = derived_optimum()
@@ -24,13 +24,18 @@ paper.derivation(
 )
 with paper.scope():
     paper.assume(*POSITIVE, r"\mu_i > 0", r"C > \sum_{j=1}^N \lambda_j/\mu_j")
-    paper.let(r"m_i = 1/\mu_i", "d_i = 1", "D = C")
-    paper.define("4.6", r"\lambda = \sum_{i=1}^N \lambda_i")
-    paper.let(r"\gamma = \lambda", optimum)
+    paper.let(r"m_i = 1/\mu_i", EQUAL_COSTS)
+    paper.let(r"\lambda = \sum_{i=1}^N \lambda_i", ONE_HOP, optimum)
     paper.check("4.4", r"\sum_{i=1}^N C_i = C", note="The constraint, which the derived capacities meet.")
     paper.check("4.5", r"T = \sum_{i=1}^N \frac{\lambda_i}{\lambda} T_i")
-    paper.let(r"\mu = \frac{\lambda}{\sum_{j=1}^N \lambda_j m_j}")
-    paper.define("4.9", r"\rho = \frac{\lambda}{\mu C}")
+    paper.given("4.6", r"\lambda = \sum_{i=1}^N \lambda_i")
+    paper.let(r"\mu = \frac{\lambda}{\sum_{j=1}^N \lambda_j m_j}", r"\rho = \frac{\lambda}{\mu C}")
+    paper.check(
+        "4.7",
+        r"C_i = \frac{\lambda_i}{\mu_i} + C(1-\rho) \frac{\sqrt{\lambda_i/\mu_i}}{\sum_{j=1}^N \sqrt{\lambda_j/\mu_j}}",
+    )
+    paper.given("4.8", r"C > \sum_{i=1}^N \frac{\lambda_i}{\mu_i}")
+    paper.given("4.9", r"\rho = \lambda/\mu C")
     paper.garbled(
         "4.10",
         r"\frac{1}{\mu} = \sum_{i=1}^N \frac{\lambda_i}{\lambda} - \frac{1}{\mu_i}",
@@ -42,11 +47,6 @@ with paper.scope():
         corrected=r"\frac{1}{\mu} = \sum_{i=1}^N \frac{\lambda_i}{\lambda} \frac{1}{\mu_i}",
         note="Against the mean length of all messages, as section 1.5 has it.",
     )
-    paper.check(
-        "4.7",
-        r"C_i = \frac{\lambda_i}{\mu_i} + C(1-\rho) \frac{\sqrt{\lambda_i/\mu_i}}{\sum_{j=1}^N \sqrt{\lambda_j/\mu_j}}",
-    )
-    paper.given("4.8", r"C > \sum_{i=1}^N \frac{\lambda_i}{\mu_i}")
     paper.check(
         "4.11", r"T_i = \frac{\sum_{j=1}^N \sqrt{\frac{\lambda_j}{\mu_j}}}{C(1-\rho)\sqrt{\lambda_i \mu_i}}"
     )
@@ -94,7 +94,7 @@ paper.assume(*POSITIVE, r"\mu > 0", r"\gamma > 0")
 paper.let(r"m_i = 1/\mu", r"\lambda = \sum_{j=1}^N \lambda_j", r"\bar{n} = \lambda/\gamma")
 with paper.scope():
     paper.assume(r"\mu C > \sum_{j=1}^N \lambda_j")
-    paper.let("d_i = 1", "D = C", optimum, r"\rho = \frac{\gamma}{\mu C}")
+    paper.let(EQUAL_COSTS, optimum, r"\rho = \frac{\gamma}{\mu C}")
     paper.garbled(
         "4.18",
         r"T = \frac{\bar{n} \left( \sum_{i=1}^N \sqrt{\frac{\lambda_i}{\lambda}} \right)^2}{\mu C (1 - np)}",
@@ -116,7 +116,7 @@ paper.section("4.5", "Channels of different costs")
 paper.assume("d_i > 0", r"D > \sum_{j=1}^N \lambda_j d_j/\mu")
 paper.let(optimum)
 paper.check("4.19", r"\sum_{i=1}^N C_i d_i = D", note="The constraint, which the derived capacities meet.")
-paper.define("4.23", r"D_e = D - \sum_{j=1}^N \frac{\lambda_j d_j}{\mu}")
+paper.let(r"D_e = D - \sum_{j=1}^N \frac{\lambda_j d_j}{\mu}")
 paper.check(
     "4.20",
     r"C_i = \frac{\lambda_i}{\mu} + \left( \frac{D_e}{d_i} \right) \frac{\sqrt{\lambda_i d_i}}{\sum_{j=1}^N \sqrt{\lambda_j d_j}}",
@@ -130,6 +130,7 @@ paper.erratum(
 paper.check(
     "4.22", r"T = \frac{\bar{n} \left( \sum_{i=1}^N \sqrt{\lambda_i d_i / \lambda} \right)^2}{\mu D_e}"
 )
+paper.given("4.23", r"D_e = D - \sum_{j=1}^N \frac{\lambda_j d_j}{\mu}")
 paper.check(
     "Theorem 4.6",
     IS_LEAST,

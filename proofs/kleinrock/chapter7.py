@@ -50,33 +50,39 @@ paper.given("7.1", r"C_1 > C_2 > C_3 > \dots > C_N")
 paper.given("7.3", r"S_{i-1} = \sum_{j=1}^{i-1} C_j")
 
 
-def threshold(capacities: list[int]) -> dict[str, object]:
-    """For the last of the channels."""
-    name = f"best_position.{len(capacities)}"
-    found = derive.solve("unequal-channels", {"capacities": capacities}, measures=name)
-    return {"i": len(capacities), "n": found[name], "c": capacities[-1], "S": sum(capacities[:-1])}
+def thresholds(*nodes: list[int]) -> dict[str, dict[str, object]]:
+    """The derived places n_j of each node, with i as its last channel."""
+    cases: dict[str, dict[str, object]] = {}
+    for capacities in nodes:
+        names = [f"best_position.{k}" for k in range(1, len(capacities) + 1)]
+        found = derive.solve("unequal-channels", {"capacities": capacities}, measures=names)
+        places = [found[name] for name in names]
+        cases[f"capacities {capacities}"] = {"i": len(capacities), "n_j": places, "C_j": capacities}
+    return cases
 
 
 paper.derivation(
-    derive.solve("unequal-channels", {"capacities": [7, 2, 1]}, measures="best_position.3"),
+    derive.solve("unequal-channels", {"capacities": [9, 4, 2]}, measures="best_position.3"),
     "remaining",
     "accept",
 )
-paper.note("Below, $n$ is the place $n_i$ that this gives, $c$ is $C_i$, and $S$ is $S_{i-1}$.")
-two, more = (
-    {f"capacities {c}": threshold(c) for c in sets}
-    for sets in (([3, 1], [7, 2], [5, 4], [40, 3]), ([7, 2, 1], [10, 9, 8], [30, 7, 3, 2], [9, 2]))
-)
-paper.garbled(
+paper.let(r"S_k = \sum_{j=1}^k C_j")
+several = thresholds([9, 4, 2], [10, 9, 8], [30, 7, 3, 2], [9, 2])
+MENDED = r"n_i - 1 < \max((S_{i-1}/C_i) - (i-1), 1) \leq n_i"
+paper.erratum(
     "7.2",
-    r"n_{i-1} < (S_{i-1}/C_i) - 1 \leq n_i \quad i = 2, 3, \dots, N",
-    why="the -1 has slipped into the first subscript; appendix F has it on the line",
+    printed=r"n_{i-1} < (S_{i-1}/C_i) - 1 \leq n_i",
+    corrected=MENDED,
+    cases=several,
+    note="For $i = 2, 3, \\dots, N$. The first $-1$ has slipped into a subscript, but the rule also fails as appendix F has it, next.",
 )
-paper.check("7.2 for two channels", r"n - 1 < (S/c) - 1 \leq n", cases=two)
+RULE = r"n_i - 1 < (S_{i-1}/C_i) - 1 \leq n_i"
 paper.erratum(
     "Theorem 7.2",
-    printed=r"n - 1 < (S/c) - 1 \leq n",
-    corrected=r"n - 1 < \max((S/c) - (i-1), 1) \leq n",
-    cases=more,
-    note="The rule is right for the second channel only. From the third on, it makes a message wait where accepting is faster; F.7 has the cause.",
+    printed=RULE,
+    corrected=MENDED,
+    cases=several,
+    note="From the third channel on, it makes a message wait where accepting is faster; F.7 has the cause. With capacities 9, 4 and 2 it "
+    r"passes up the third at place 5, where waiting takes $7/13\mu$ and accepting $1/2\mu$.",
 )
+paper.check("Theorem 7.2 for the second channel", RULE, cases=thresholds([3, 1], [7, 2], [5, 4], [40, 3]))

@@ -10,6 +10,7 @@ import derive
 NODES = 13
 OFFSETS = (1, 5, 8, 12)
 TRAFFIC = {1: str(Path(__file__).with_name("traffic_1.csv")), 3: "uniform"}
+RANDOM_ROUTING = {"model": "random-routing", "nodes": NODES, "offsets": OFFSETS, "mu": 1, "C": 1}
 K_CONNECTED = (
     r"K \in \mathbb{Z}",
     r"K \ge 1",
@@ -21,6 +22,8 @@ K_CONNECTED = (
     r"\bar{n} \rho < 1",
 )
 POSITIVE = (r"N \in \mathbb{Z}", r"N \ge 1", r"\lambda_i > 0")
+EQUAL_COSTS = {"d_i": 1, "D": "C"}
+ONE_HOP = {r"\gamma": r"\lambda"}
 
 
 def thirteen_nodes(matrix: int, **keys: Any) -> dict[str, Any]:

@@ -34,10 +34,11 @@ paper.note(
 paper.section("4.1", "Correlation between queues")
 paper.check(
     "4.1",
-    r"\max(y - (x + g), 0) = 0",
-    assume=["x > 0", r"g \ge 0"],
-    let="y = x",
-    note="The wait at the second of two equal lines, for messages of one length $x$. They reach it $x$ and an idle gap $g$ apart, and one that did not wait stays $y$.",
+    r"\max(E - D', 0) = 0",
+    assume=["x > 0"],
+    let=["E = D + x", r"D' = \max(A, D) + x"],
+    note="Two equal lines carry messages that all take $x$. One leaves the first line at $D$ and, not having waited, the second at $E$. "
+    "The next arrives at any time $A$ and leaves the first at $D'$: it does not wait either.",
 )
 
 paper.section("4.2", "The basis of the approximation")
@@ -94,32 +95,38 @@ paper.let(
 )
 paper.let({r"\gamma": plain["throughput"], "N": plain["mean_number"], r"\bar{T}": plain["mean_delay"]})
 paper.let({"N'": distant["mean_number"], r"\bar{T}'": distant["mean_delay"], "Z": distant["mean_delay.long"]})
-paper.check("4.3", r"\bar{T} = \frac{N}{\gamma} = \frac{1}{\gamma} \sum_{k=1}^2 \frac{\rho_k}{1 - \rho_k}")
 paper.check("4.3 flows", r"\lambda_k = \sum_{p=1}^k x_p")
 paper.check("4.3 total flow", r"\gamma = \sum_{p=1}^2 x_p")
 paper.check("4.3 utilization", r"\rho_k = \frac{\lambda_k}{\mu C}")
-paper.garbled(
-    "4.3 mean number",
-    r"N_{ij} = \frac{\rho_{ij}}{1 \rho_{ii}}",
-    why="a minus sign is lost, and the last subscript j has become an i",
-)
+# Each as transcribed, and as meant.
+LOST_MINUS = {
+    "mean number": (r"N_{ij} = \frac{\rho_{ij}}{1 \rho_{ii}}", r"N_k = \frac{\rho_k}{1 - \rho_k}"),
+    "channel delay": (
+        r"T_{i,j} = \frac{N_{ij}}{\lambda_{ij}} = \frac{1}{\mu C(1 \rho_{ij})}",
+        r"T_k = \frac{N_k}{\lambda_k} = \frac{1}{\mu C(1 - \rho_k)}",
+    ),
+    "total number": (
+        r"N = \sum_{ij} N_{ij} = \sum_{ij} \frac{\rho_{ij}}{1 \rho_{ij}}",
+        r"N = \sum_{k=1}^2 N_k = \sum_{k=1}^2 \frac{\rho_k}{1 - \rho_k}",
+    ),
+    "mean delay": (
+        r"\bar{T} = \frac{N}{\gamma} = \frac{1}{\gamma} \sum_{ij} \frac{\rho_{ij}}{1 \rho_{ij}}",
+        r"\bar{T} = \frac{N}{\gamma} = \frac{1}{\gamma} \sum_{k=1}^2 \frac{\rho_k}{1 - \rho_k}",
+    ),
+    "number with propagation": (
+        r"N' = \sum_{ij} \left[ \frac{\rho_{ij}}{1 \rho_{ij}} + \lambda_{ij} d_{ij} \right]",
+        r"N' = \sum_{k=1}^2 \left[ \frac{\rho_k}{1 - \rho_k} + \lambda_k d_k \right]",
+    ),
+    "delay with propagation": (
+        r"\bar{T}' = \frac{1}{\gamma} \sum_{ij} \left[ \frac{\rho_{ij}}{1 \rho_{ij}} + \lambda_{ij} d_{ij} \right]",
+        r"\bar{T}' = \frac{1}{\gamma} \sum_{k=1}^2 \left[ \frac{\rho_k}{1 - \rho_k} + \lambda_k d_k \right]",
+    ),
+}
+for name, (printed, meant) in LOST_MINUS.items():
+    paper.garbled(f"4.3 {name}", printed, why="the minus sign after the 1 is lost")
+    paper.check(f"4.3 {name} as meant", meant)
 paper.check(
-    "4.3 mean number as meant",
-    r"N_k = \frac{\rho_k}{1 - \rho_k}",
-    note="The minus sign is lost in the later formulas too; we restore it.",
-)
-paper.check("4.3 channel delay", r"T_k = \frac{N_k}{\lambda_k} = \frac{1}{\mu C(1 - \rho_k)}")
-paper.check("4.3 total number", r"N = \sum_{k=1}^2 N_k = \sum_{k=1}^2 \frac{\rho_k}{1 - \rho_k}")
-paper.check(
-    "4.3 number with propagation",
-    r"N' = \sum_{k=1}^2 \left[ \frac{\rho_k}{1 - \rho_k} + \lambda_k d_k \right]",
-)
-paper.check(
-    "4.3 delay with propagation",
-    r"\bar{T}' = \frac{1}{\gamma} \sum_{k=1}^2 \left[ \frac{\rho_k}{1 - \rho_k} + \lambda_k d_k \right]",
-)
-paper.check(
-    "4.3 path delay",
+    "4.3",
     r"Z = \sum_{k=1}^2 \left[ \frac{1}{\mu C(1 - \rho_k)} + d_k \right]",
-    note="$Z$ is the $T_p$ of the path over both channels.",
+    note="$Z$ is the printed $T_p$, the delay on the path over both channels.",
 )
