@@ -11,9 +11,11 @@ import sympy as sp
 from derive.core.derivation import Step
 from derive.core.errors import InputError, did_you_mean
 from derive.models.model import Model
-from derive.notation.latex import LINE_WIDTH, latex
+from derive.notation.latex import LINE_WIDTH, latex, same_name
 from derive.notation.plain import plain_text
 from derive.notation.text import escape
+
+LONGEST_INLINE = 60
 
 
 @dataclass(frozen=True)
@@ -39,9 +41,7 @@ class Result:
     @cached_property
     def latex(self) -> str:
         """The answer, typeset with the model's abbreviations."""
-        if self.expr is None:
-            return latex(sp.Float(self.value, 12))
-        return latex(self._short, assume=self.assumptions, let=self._abbreviations)
+        return self._typeset(None)
 
     def to_json(self) -> dict[str, Any]:
         """The result as `--json` prints it."""
@@ -52,10 +52,18 @@ class Result:
 
     def _equation(self, width: int | None = None) -> str:
         relation = r"\approx" if self.expr is None or self.approximation else "="
-        right = self.latex
-        if width and self.expr is not None:
-            right = latex(self._short, assume=self.assumptions, let=self._abbreviations, width=width - 10)
-        return f"{latex(self._symbol)} {relation} {right.replace('{aligned}', '{aligned}[t]', 1)}"
+        right = self._typeset(width - 10) if width else self.latex
+        if right.startswith(r"\begin{aligned}"):
+            right = right.replace("{aligned}", "{aligned}[t]", 1)
+        return f"{latex(self._symbol)} {relation} {right}"
+
+    def _typeset(self, width: int | None) -> str:
+        if self.expr is None:
+            return latex(sp.oo if self.value is None else sp.Float(self.value, 12))
+        own = {short: long for short, long in self._abbreviations.items() if same_name(short, self._symbol)}
+        let = {short: long for short, long in self._abbreviations.items() if short not in own}
+        formula = self._short.xreplace(own)
+        return latex(formula, assume=self.assumptions, let=let, width=width)
 
     def _repr_latex_(self) -> str:
         return rf"$\displaystyle {self._equation()}$"
@@ -111,8 +119,12 @@ class Solution(Mapping[str, Result]):
     def to_latex(self, *, steps: bool = False) -> str:
         """The results, and the derivation if asked, to paste into a document that loads amsmath."""
         conditions = ", ".join(f"${latex(condition)}$" for condition in self.assumptions)
-        names = ", ".join(f"${latex(short)} = {latex(long)}$" for short, long in self.abbreviations.items())
-        parts = [f"Assume {conditions}."] * bool(conditions) + [f"Write {names}."] * bool(names)
+        parts = [f"Assume {conditions}."] * bool(conditions)
+        if names := [f"{latex(short)} = {latex(long)}" for short, long in self.abbreviations.items()]:
+            if max(map(len, names)) <= LONGEST_INLINE:
+                parts.append(f"Write {', '.join(f'${name}$' for name in names)}.")
+            else:
+                parts += ["Write", *(f"\\[\n{name}\n\\]" for name in names)]
         for step in self.steps if steps else ():
             parts.append("\n" + escape(step.reason + (f" ({step.principle}.)" if step.principle else "")))
             parts += [f"\\[\n{formula}\n\\]" for formula in self._typeset(step, LINE_WIDTH)]

@@ -44,6 +44,14 @@ def latex(
     return printer.text(formula) if width is None else filled(printer.pieces(formula, width - 4), width)
 
 
+def same_name(one: sp.Basic, other: sp.Basic) -> bool:
+    """Whether two names, such as `p[0]` and `p_0`, are printed alike."""
+    if not all(isinstance(name, sp.Symbol | sp.Indexed) for name in (one, other)):
+        return False
+    printer = _Printer(Signs((), ()))
+    return len({re.sub("[{}]", "", printer.text(name)) for name in (one, other)}) == 1
+
+
 def _as_sympy(formula: Any) -> sp.Basic:
     try:
         return read(formula) if isinstance(formula, str) else sp.sympify(formula, strict=True)
@@ -58,7 +66,7 @@ def _shortened(formula: sp.Basic, let: Mapping[sp.Symbol, sp.Expr]) -> sp.Basic:
         # Only a result is reworked: an equation between two formulas is a step, and its form is its point.
         if formula.lhs.is_Add or formula.lhs.is_Mul or formula.rhs.has(AppliedUndef, sp.Indexed, Label):
             return formula
-        usable = {} if formula.lhs in let else let
+        usable = {} if any(same_name(formula.lhs, short) for short in let) else let
         return sp.Eq(formula.lhs, _shortened(formula.rhs, usable), evaluate=False)
     return shortest(formula, let) if isinstance(formula, sp.Expr) else formula
 
@@ -87,6 +95,10 @@ class _Printer(LatexPrinter):
         elif formula.is_Relational:
             yield from self.pieces(formula.lhs, width)
             yield from _prefixed(f"{_RELATIONS[formula.rel_op]} ", self.pieces(formula.rhs, width))
+        elif isinstance(formula, sp.Piecewise):
+            yield self._cases(
+                formula, [filled(self.pieces(value, width - 10), width - 10) for value, _ in formula.args]
+            )
         elif formula.is_Add or formula.is_Mul or formula.is_Pow:
             for place, term in enumerate(terms(formula, self.signs)):
                 sign = "- " if term.negative else "+ " if place else ""
@@ -258,12 +270,16 @@ class _Printer(LatexPrinter):
         return rf"\ln{_bracketed(self.text(call.args[0]))}"
 
     def _print_Piecewise(self, cases: sp.Piecewise) -> str:
+        return self._cases(cases, [self.text(value) for value, _ in cases.args])
+
+    def _cases(self, cases: sp.Piecewise, values: Sequence[str]) -> str:
+        style, gap = (r"\displaystyle ", "[2ex]") if any(map(_TALL.search, values)) else ("", "")
         rows = (
-            f"{self.text(value)} & "
+            f"{style}{value} & "
             + (r"\text{otherwise}" if when is sp.true else rf"\text{{if }} {self.text(when)}")
-            for value, when in cases.args
+            for value, (_, when) in zip(values, cases.args, strict=True)
         )
-        return r"\begin{cases} " + r" \\ ".join(rows) + r" \end{cases}"
+        return r"\begin{cases} " + rf" \\{gap} ".join(rows) + r" \end{cases}"
 
     def _print_Relational(self, relation: sp.Rel) -> str:
         return f"{self.text(relation.lhs)} {_RELATIONS[relation.rel_op]} {self.text(relation.rhs)}"

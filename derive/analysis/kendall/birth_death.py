@@ -109,17 +109,8 @@ class BirthDeath(SteadyState):
         return self.tidy(self._empty * sp.Add(*(z**run.first * run.total(x=z) for run in self._runs)))
 
     def pmf(self, count: sp.Expr) -> sp.Expr:
-        runs = self._runs
-        if not self._queues or self.c == 1:
-            # One formula then covers every state.
-            runs = [
-                replace(
-                    runs[0] if not self._queues else replace(runs[1], start=ONE, first=sp.S.Zero),
-                    last=self.top,
-                )
-            ]
         cases = []
-        for run in runs:
+        for run in self._fewest_runs:
             within = sp.true if run.last == sp.oo else count <= run.last
             if within is not sp.false:
                 cases.append((self.prob_empty() * run.at(count), within))
@@ -158,18 +149,25 @@ class BirthDeath(SteadyState):
         return mixture_tail(stages, at_rate, self.mu if with_service else None)
 
     def tidy(self, formula: sp.Expr) -> sp.Expr:
-        if formula.is_number or self._is_long:
+        if formula.is_number:
             return formula
         if cases := formula.atoms(sp.Piecewise):
             condition = next(iter(cases)).args[0].cond
             level, general = (formula.xreplace({case: case.args[k].expr for case in cases}) for k in (0, 1))
             level = self.tidy(level.xreplace({condition.lhs: condition.rhs}))
             return sp.Piecewise((level, condition), (self.tidy(general), True))
-        return _factors(formula)
+        return formula if self._is_long else _factors(formula)
+
+    @cached_property
+    def _fewest_runs(self) -> list[Run]:
+        """With no queue, or with one server, a single formula covers every state."""
+        if not self._queues:
+            return [replace(self._free, last=self.top)]
+        return [replace(self._runs[1], start=ONE, first=sp.S.Zero)] if self.c == 1 else self._runs
 
     @cached_property
     def _total(self) -> sp.Expr:
-        return sp.Add(*(self._sum(run, ONE) for run in self._runs))
+        return sp.Add(*(self._sum(run, ONE) for run in (self._runs if self._queues else self._fewest_runs)))
 
     @cached_property
     def _is_long(self) -> bool:
@@ -181,7 +179,9 @@ class BirthDeath(SteadyState):
 
     @cached_property
     def _empty(self) -> sp.Expr:
-        return self.derivation.abbreviate("p_0", 1 / self._total) if self._is_long else 1 / self._total
+        if not self._is_long:
+            return 1 / self._total
+        return self.derivation.abbreviate("p_0", self.tidy(1 / self._total))
 
     @property
     def _drain(self) -> sp.Expr:
@@ -189,7 +189,14 @@ class BirthDeath(SteadyState):
 
     @cached_property
     def _per_admission(self) -> sp.Expr:
-        return self._empty if self.top == sp.oo else 1 / self._attempts(self.top - 1)
+        if self.top == sp.oo or self._by_complement:
+            return self._empty / self._accepted()
+        return 1 / self._attempts(self.top - 1)
+
+    @property
+    def _by_complement(self) -> bool:
+        """Whether 1 less the chance of loss is shorter than the sum over the other states."""
+        return self._empty.is_Symbol and self.sources == sp.oo
 
     def _over_waiting(self, polynomial: sp.Expr, factor: sp.Expr = ONE, x: sp.Expr = ONE) -> sp.Expr:
         self._state_arrivals()
@@ -203,11 +210,19 @@ class BirthDeath(SteadyState):
 
     def _accepted(self) -> sp.Expr:
         """The throughput over lambda."""
-        return ONE if self.top == sp.oo else self._empty * self._attempts(self.top - 1)
+        if self.top == sp.oo:
+            return ONE
+        if self._by_complement:
+            return 1 - self.derivation.abbreviate("P_B", self._empty * self._runs[1].at(self.top))
+        return self._empty * self._attempts(self.top - 1)
 
     def _sum(self, run: Run, polynomial: sp.Expr, x: sp.Expr = ONE) -> sp.Expr:
         total = run.total(polynomial, x)
-        return total if total.is_number or total.has(sp.Sum, sp.Piecewise) or x != 1 else _factors(total)
+        if total.is_number or total.has(sp.Sum) or x != 1:
+            return total
+        if cases := total.atoms(sp.Piecewise):
+            return total.xreplace({c: c.func(*((_factors(e), when) for e, when in c.args)) for c in cases})
+        return _factors(total)
 
     def _loads(self, offered: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
         """The offered load a, and the load on each server rho, in the fewest symbols that read well."""
@@ -266,7 +281,7 @@ class BirthDeath(SteadyState):
                 equation(
                     p[n], p[0] * run.at(n), *([] if run.last == sp.oo else [n <= run.last]), n >= run.first
                 )
-                for run in (self._runs[1:] if c == 1 else self._runs)
+                for run in self._fewest_runs
             ]
             step("product", "Multiply these from 0 up to n.", *weights)
         empty = self.derivation.abbreviations.get(self._empty) if self._empty.is_Symbol else None
