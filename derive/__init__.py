@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 __version__ = "0.1.0"
 
 __all__ = [
+    "CheckedStep",
     "DeriveError",
     "Entry",
     "Estimate",
@@ -17,6 +18,7 @@ __all__ = [
     "Ledger",
     "Model",
     "Paper",
+    "Report",
     "Result",
     "Simulation",
     "Solution",
@@ -44,6 +46,7 @@ if TYPE_CHECKING:
     from derive.core.derivation import Step
     from derive.core.errors import DeriveError, InputError, UnstableError
     from derive.documents.checking import check_files
+    from derive.documents.report import CheckedStep, Report
     from derive.exporting.algorithms import typeset
     from derive.exporting.export import export
     from derive.exporting.functions import function
@@ -64,6 +67,7 @@ _HOMES = {
     "core.derivation": ("Step",),
     "core.errors": ("DeriveError", "InputError", "UnstableError"),
     "documents.checking": ("check_files",),
+    "documents.report": ("CheckedStep", "Report"),
     "exporting.algorithms": ("typeset",),
     "exporting.export": ("export",),
     "exporting.functions": ("function",),

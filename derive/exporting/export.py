@@ -58,13 +58,13 @@ def export(
 def _algorithms(solution: Solution) -> str:
     from derive.exporting.algorithms import typeset
 
-    if not solution._algorithms:
+    if not solution.algorithms:
         raise UnavailableError(
             "these results come from formulas, with no recursion to typeset",
             fix="Use --to latex; or see M/M/c or a closed network.",
         )
     parts = []
-    for algorithm in dict.fromkeys(solution._algorithms):
+    for algorithm in solution.algorithms:
         summary = (inspect.getdoc(algorithm) or "").split("\n\n")[0]
         parts.append(f"{escape(summary.replace('`', ''))}\n\\[\n{typeset(algorithm)}\n\\]\n".lstrip())
     return "\n".join(parts)

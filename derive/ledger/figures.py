@@ -24,7 +24,6 @@ _STYLE: dict[Any, Any] = {
     "legend.frameon": False,
     "legend.fontsize": 7,
     "svg.hashsalt": "derive",
-    "pdf.fonttype": 42,
 }
 
 

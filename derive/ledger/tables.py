@@ -23,11 +23,11 @@ def compare(
                 f"row {number} has {len(row)} cells", fix=f"Give one for each of {len(columns)} columns."
             )
         cells = []
-        for column, cell in zip(columns, row, strict=True):
+        for place, cell in enumerate(row, start=1):
             if isinstance(cell, tuple):
                 text, agrees, error = _pair(*cell, tolerance)
                 agreements.append(agrees)
-                errors.append((error, f"row {number}, {column}"))
+                errors.append((error, f"row {number}, column {place}"))
             cells.append(text if isinstance(cell, tuple) else _text(cell))
         shown.append(tuple(cells))
     if not agreements:
@@ -53,7 +53,7 @@ def _pair(printed: Any, recomputed: Any, tolerance: float) -> tuple[str, bool, f
     gap = float(digits) - value
     error = abs(gap / value) if value and math.isfinite(value) else float(gap != 0)
     agrees = abs(gap) <= 0.5000001 * last_place or error <= tolerance
-    return f"{printed} / {_text(value)} ({100 * error * (1 if gap >= 0 else -1):+.1f}%)", agrees, error
+    return f"{printed} / {_text(value)} ({math.copysign(100 * error, gap):+z.1f}%)", agrees, error
 
 
 def _text(cell: Cell) -> str:

@@ -111,6 +111,7 @@ FAMILIES = (
         "closed-network",
         "Closed, mixed and semiclosed networks of several chains",
         *("closed_network", "closed_network", "closed_network"),
+        variables=("z", "n"),
     ),
     Family(
         "window-flow",

@@ -80,7 +80,8 @@ class Solution(Mapping[str, Result]):
     steps: tuple[Step, ...] = field(repr=False)
     notes: tuple[str, ...]
     _results: Mapping[str, Result]
-    _algorithms: tuple[Callable[..., Any], ...] = field(repr=False)
+    algorithms: tuple[Callable[..., Any], ...] = field(repr=False)
+    """The recursions that computed the results, for `derive.typeset`."""
 
     def __getitem__(self, name: str) -> Result:
         if name not in self._results:

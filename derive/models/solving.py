@@ -45,7 +45,7 @@ def solve(
         tuple(derivation.steps),
         tuple(dict.fromkeys(derivation.notes)),
         results,
-        tuple(derivation.algorithms),
+        tuple(dict.fromkeys(derivation.algorithms)),
     )
 
 

@@ -2,10 +2,11 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from functools import partial
+from functools import lru_cache, partial
 from typing import Any
 
 import sympy as sp
+from sympy.functions.combinatorial.numbers import stirling
 
 from derive.core.errors import InputError, UnavailableError
 from derive.notation.arithmetic import FUNCTIONS, canonical_name
@@ -23,8 +24,7 @@ class Distribution:
 
     def moment(self, order: int) -> sp.Expr:
         """E[X^order]."""
-        s = sp.Dummy("s")
-        return sp.factor((-1) ** order * self.lst(s).diff(s, order).subs(s, 0))
+        return _moment_from_transform(self, order)
 
     @property
     def mean(self) -> sp.Expr:
@@ -33,6 +33,12 @@ class Distribution:
     @property
     def variance(self) -> sp.Expr:
         return self.moment(2) - self.mean**2
+
+
+@lru_cache(maxsize=1024)
+def _moment_from_transform(distribution: Distribution, order: int) -> sp.Expr:
+    s = sp.Dummy("s")
+    return sp.factor((-1) ** order * distribution.lst(s).diff(s, order).subs(s, 0))
 
 
 @dataclass(frozen=True)
@@ -143,6 +149,9 @@ class Bernoulli(Distribution):
     def lst(self, s: sp.Expr) -> sp.Expr:
         return 1 - self.p + self.p * sp.exp(-s)
 
+    def moment(self, order: int) -> sp.Expr:
+        return self.p if order else sp.S.One
+
 
 @dataclass(frozen=True)
 class Poisson(Distribution):
@@ -150,6 +159,9 @@ class Poisson(Distribution):
 
     def lst(self, s: sp.Expr) -> sp.Expr:
         return sp.exp(self.a * (sp.exp(-s) - 1))
+
+    def moment(self, order: int) -> sp.Expr:
+        return sp.Add(*(stirling(order, k) * self.a**k for k in range(order + 1)))
 
 
 @dataclass(frozen=True)

@@ -32,7 +32,7 @@ def _erratum(entry: Mapping[str, Any]) -> list[str]:
     parts = [
         f"### {_text(entry['label'])}",
         _formula(wording.as_latex(entry["printed"], entry["read_as"])),
-        _text(wording.counterexample(entry["counterexample"], entry.get("sides")) + "."),
+        _prose(wording.counterexample(entry["counterexample"], entry.get("sides")) + "."),
     ]
     parts += [_prose(entry["note"])] if "note" in entry else []
     return parts + (

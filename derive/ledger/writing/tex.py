@@ -84,11 +84,12 @@ def _block(block: Block) -> str:
         case Heading(number, title):
             return rf"\section*{{{escape(number)}\quad {_prose(title)}}}"
         case Prose(text):
-            return _prose(text)
+            return rf"\medskip {_prose(text)}"
         case Display(latex):
             return _formula(latex)
         case Table():
-            return f"\\medskip {_table(block)}"
+            first, *rest = _boxes(block)
+            return "\n".join([rf"\medskip\begin{{minipage}}{{\linewidth}}{first}\end{{minipage}}\par", *rest])
         case Figure(label, caption):
             file = f"{wording.figure_name(block)}.pdf"
             picture = rf"\IfFileExists{{{file}}}{{\fitted{{\includegraphics{{{file}}}}}}}"
@@ -112,8 +113,9 @@ def _statement(statement: Statement) -> str:
         parts += [r"\role{From the derivation}", *map(_formula, statement.regenerated)]
     if statement.note:
         parts.append(rf"{_prose(statement.note)}\par")
-    parts += [rf"{{\footnotesize {_prose(' '.join(wording.remarks(statement)))}\par}}", r"\end{entry}"]
-    return "\n".join(parts + ([_table(statement.table)] if statement.table else []))
+    parts.append(rf"{{\footnotesize {_prose(' '.join(wording.remarks(statement)))}\par}}")
+    first, *rest = _boxes(statement.table) if statement.table else [""]
+    return "\n".join(filter(None, [*parts, first, r"\end{entry}", *rest]))
 
 
 def _side_by_side(formulas: dict[str, str]) -> str:
@@ -125,13 +127,15 @@ def _side_by_side(formulas: dict[str, str]) -> str:
     return (r"\hfill" if share else r"\par").join(boxes) + r"\par"
 
 
-def _table(table: Table) -> str:
+def _boxes(table: Table) -> list[str]:
+    """The table in parts that each fit on a page. The first has the caption."""
+
     def line(cells: tuple[str, ...]) -> str:
         return " & ".join(f"{{{_prose(cell)}}}" for cell in cells) + r" \\"
 
-    parts = [rf"{{\small {_prose(table.caption)}\par}}\nopagebreak"]
-    for start in range(0, len(table.rows), _ROWS_IN_A_BOX):
+    parts = []
+    for start in range(0, len(table.rows) or 1, _ROWS_IN_A_BOX):
         rows = "\n".join(map(line, table.rows[start : start + _ROWS_IN_A_BOX]))
         head = rf"\begin{{tabular}}{{{'l' * len(table.columns)}}}\hline {line(table.columns)} \hline"
         parts.append(f"\\fitted{{\\small{head}\n{rows}\n\\hline\\end{{tabular}}}}")
-    return "\n".join(parts)
+    return [rf"{{\small {_prose(table.caption)}\par}}" + parts[0], *parts[1:]]

@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 
 from derive.core.symbols import GREEK
 from derive.ledger.blocks import Figure, Record, Statement
+from derive.notation.reading import symbol_latex
 from derive.verify.verdict import Status
 
 TRANSCRIPTION = (
@@ -65,7 +66,7 @@ def remarks(statement: Statement) -> list[str]:
         said.append(f"Largest relative error {100 * verdict.error:.3g}%")
     if verdict.counterexample is not None:
         said += [
-            _literal(counterexample(verdict.counterexample, verdict.sides)),
+            counterexample(verdict.counterexample, verdict.sides),
             _literal(verdict.difference or ""),
         ]
     if verdict.correction and (check := statement.correction_verdict):
@@ -77,14 +78,11 @@ def remarks(statement: Statement) -> list[str]:
 
 
 def counterexample(point: Mapping[str, str], sides: Sequence[str] | None) -> str:
-    at = ", ".join(
-        value if name == "case" else f"{_in_greek(name)} = {value}" for name, value in point.items()
-    )
+    """A sentence, with mathematics between dollars."""
+    at = ", ".join(_setting(name, value) for name, value in point.items())
     if not sides:
         return f"It fails at {at}" if at else "It is false"
-    left, right = (
-        side if len(side) <= _LONGEST_VALUE else f"{side[: _LONGEST_VALUE - 3]}..." for side in sides
-    )
+    left, right = (f"${latex}$" if (latex := _value_latex(side)) else _shortened(side) for side in sides)
     return f"{f'At {at} the' if at else 'The'} left side is {left} and the right side is {right}"
 
 
@@ -93,8 +91,24 @@ def figure_name(figure: Figure) -> str:
     return "-".join(["derived-figure", *(word for word in words if word not in ("figure", "figures"))])
 
 
-def _in_greek(name: str) -> str:
-    return re.sub(r"[A-Za-z]+", lambda word: _GREEK_LETTERS.get(word[0], word[0]), name)
+def _setting(name: str, value: str) -> str:
+    if name == "case":
+        return _literal(value)
+    if re.fullmatch(r"[A-Za-z]\w*", name, re.ASCII) and (latex := _value_latex(value)):
+        return f"${symbol_latex(name)} = {latex}$"
+    in_greek = re.sub(r"[A-Za-z]+", lambda word: _GREEK_LETTERS.get(word[0], word[0]), name)
+    return f"{_literal(in_greek)} = {_shortened(value)}"
+
+
+def _value_latex(value: str) -> str | None:
+    """None for a value that is not a short, plain number."""
+    if len(value) <= _LONGEST_VALUE and re.fullmatch(r"-?(\d+(/\d+|\.\d+(\.\.\.)?)?|oo)", value):
+        return value.replace("...", r"\ldots").replace("oo", r"\infty")
+    return None
+
+
+def _shortened(value: str) -> str:
+    return _literal(value if len(value) <= _LONGEST_VALUE else f"{value[: _LONGEST_VALUE - 3]}...")
 
 
 def _literal(text: str) -> str:

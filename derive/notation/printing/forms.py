@@ -49,6 +49,9 @@ def shortest(expr: sp.Expr, let: Mapping[sp.Symbol, sp.Expr]) -> sp.Expr:
 
 def _abbreviated(expr: sp.Expr, short: sp.Symbol, meaning: sp.Expr) -> Iterator[sp.Expr]:
     """The formula with one symbol of the meaning put in terms of the short name."""
+    families = {member.base.label for member in expr.atoms(sp.Indexed)}
+    if meaning.is_Atom or families & meaning.free_symbols:
+        return
     if expr.has(sp.Derivative, sp.Subs, sp.Limit, sp.Integral):
         return
     if expr.has(meaning):
