@@ -34,6 +34,8 @@ def saved(tmp_path):
         ('sep=,\n,,A,B,C,Total\n,A,,"1,5",2,"3,5"\n,B,1,,,1\n,C,"0,25",1 200,,\n,Total,1,2,3,4\n', "utf-8"),
         ("A,B,C\nA,0,1.5,2\nb,1,0,0\nC,0.25,1200,0\n", "utf-8"),
         ("From,To,Rate\nA,B,1.5\nA,C,2\nB,A,1\nC,A,0.25\nC,B,1200\n", "utf-8"),
+        ("Rate (1/s);To;From;Remark\n1,5;B;A;new\n2;C;A\n1;A;B\n0,25;A;C\n1200;B;C;\n", "utf-8"),
+        (";;To;;\n;;A;B;C\nFrom;A;;1,5;2\n;B;1;;\n;C;0,25;1200;\n", "utf-8"),
     ],
 )
 def test_a_matrix_as_people_save_it(saved, text, encoding):
@@ -57,6 +59,10 @@ def test_a_matrix_as_people_save_it(saved, text, encoding):
         (";A;B\nA;;1.200\nB;2;\n", "decimals or thousands"),
         ("A,B,C\n0,1,2\n1,0,2\n2,1,0\n", "neither a heading"),
         (CLEAN.replace("\nB", "\nBB"), "Spell them alike"),
+        (";4;2\n4;;3\n2;3;\n", "nodes or rates"),
+        ("to,rate\nB,1\nC,2\n", "lacks a column"),
+        ("from,to,rate\nA,B,1,5\n", "does not fit"),
+        ("from,to,day,night\nA,B,1,5\n", "which column"),
         ("", "no table"),
     ],
 )

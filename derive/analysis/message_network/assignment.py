@@ -68,7 +68,7 @@ def gathered(terms: sp.Expr) -> sp.Expr:
 
 def explain(rule: str, budget: sp.Expr, derivation: Derivation) -> None:
     constraint = equation(over_channels(COST * CAPACITY), _BUDGET)
-    reason = "A unit of capacity on channel i costs d_i, and the whole budget D is spent."
+    reason = "Each channel has a cost d for a unit of capacity, and the whole budget D is spent."
     derivation.step("budget", reason, constraint, *[equation(_BUDGET, budget)] * (str(budget) != "D"))
     if rule == "square-root":
         _explain_optimum(derivation)

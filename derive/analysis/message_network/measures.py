@@ -91,8 +91,12 @@ class _Net:
     def propagation(self, weights: dict[int, sp.Expr]) -> sp.Expr:
         return total(weight * self.system.channels[n].propagation for n, weight in weights.items())
 
-    def mean_delay(self, spare: Spare, times: sp.Expr = sp.S.One) -> sp.Expr:
-        weights = {n: t.rate * times / self.gamma for n, t in enumerate(self.traffic) if t.rate != 0}
+    def mean_number(self, spare: Spare, per: sp.Expr = sp.S.One) -> sp.Expr:
+        rates = {n: t.rate for n, t in enumerate(self.traffic) if t.rate != 0}
+        if spare.cost != 1:
+            # Left whole, the sum over the channels is the one in the cost, and the two make a square.
+            return self.queueing(rates, spare) / per + self.propagation(rates) / per
+        weights = {n: rate / per for n, rate in rates.items()}
         return self.queueing(weights, spare) + self.propagation(weights)
 
     def delay_of(self, routes: Sequence[Route]) -> sp.Expr:
@@ -131,9 +135,8 @@ class _Net:
         cause = "Suppose that a message got" if assumed else "A message gets"
         step(
             "independence",
-            f"{cause} a new exponential length, of mean m_i, at each channel. Then each channel holds "
-            "as many "
-            "as a queue on its own with Poisson arrivals.",
+            f"{cause} a new exponential length, of mean m, at each channel. Then each channel holds "
+            "as many as a queue on its own with Poisson arrivals.",
             equation(offered, RATE * typical.LENGTH / typical.CAPACITY),
             principle=f"{INDEPENDENCE}; {PRODUCT_FORM}" if assumed else PRODUCT_FORM,
         )
@@ -150,9 +153,8 @@ class _Net:
             step(
                 "priorities",
                 "A priority with load v, below a load u of higher ones, waits for the transmission "
-                "under way, "
-                "for the work queued ahead, and for what overtakes it. The mean over priorities is "
-                "unchanged.",
+                "under way, for the work queued ahead, and for what overtakes it. The mean over "
+                "priorities is unchanged.",
                 equation(label("R"), offered * typical.LENGTH / typical.CAPACITY),
                 relation,
                 equation(label("W"), wait),
@@ -175,16 +177,12 @@ class _Net:
 
     def add_overall_measures(self) -> None:
         add, approximate = self.derivation.measure, self.approximation(range(len(self.traffic)))
-        delay, hops = partial(self.mean_delay, self.spare), total(t.rate for t in self.traffic) / self.gamma
+        number = partial(self.mean_number, self.spare)
+        hops = total(t.rate for t in self.traffic) / self.gamma
+        delay = partial(number, self.gamma)
         add("mean_delay", "mean delay of a message", MEAN_DELAY, delay, approximate=approximate)
         add("mean_hops", "mean number of channels crossed", _HOPS, hops)
-        add(
-            "mean_number",
-            "mean number in the net",
-            _NUMBER,
-            partial(delay, self.gamma),
-            approximate=approximate,
-        )
+        add("mean_number", "mean number in the net", _NUMBER, number, approximate=approximate)
         add("throughput", "messages per unit time", GAMMA, self.gamma)
 
     def add_rules(self) -> None:
@@ -203,7 +201,7 @@ class _Net:
             )
 
     def delay_under(self, rule: str) -> sp.Expr:
-        return self.mean_delay(self.assigned(rule))
+        return self.mean_number(self.assigned(rule), self.gamma)
 
     def utilization(self, number: int) -> sp.Expr:
         load = self.traffic[number].load

@@ -1,27 +1,25 @@
-"""Tables by origin and destination, read from CSV as spreadsheets save it."""
+"""Tables by origin and destination, found among the cells of a CSV file."""
 
-import csv
-import io
 import re
-import unicodedata
-from collections import Counter
 from dataclasses import dataclass
 from fractions import Fraction
+from itertools import pairwise
 from pathlib import Path
 
-from derive.core.errors import InputError, LimitError
-from derive.core.files import read_text
+from derive.core.errors import InputError
+from derive.systems.message_network.spreadsheets import Row, is_number, read_number, read_rows
 
-MAX_MATRIX_BYTES = 5_000_000
 _MOST_TITLE_ROWS = 20
 _BLANKS = {"", "-", "–", "—", "−"}
 _TOTAL = re.compile(
     r"((grand|row|column) )?(totals?|sum)|summe|gesamt|somme|totaal|totale|[σ∑]", re.IGNORECASE
 )
-_LIST_HEADINGS = {("from", "to"), ("origin", "destination"), ("source", "destination"), ("source", "target")}
+_LIST_HEADINGS = (
+    {"from", "origin", "source", "src"},
+    {"to", "destination", "target", "dest", "dst"},
+    {"rate", "traffic", "flow", "demand", "value", "next", "via"},
+)
 _LAYOUT = "Name the destinations in the top row, and the origins in the first column."
-
-_Row = tuple[int, list[str]]
 
 
 @dataclass(frozen=True)
@@ -42,7 +40,7 @@ class Matrix:
     def numbers(self, decimal: str | None = None) -> list[Fraction]:
         """The cells' values. Unless `decimal` names the decimal mark, the cells together must show it."""
         marks = decimal or ".,"
-        readings = {mark: [_number(cell.text, mark) for cell in self.cells] for mark in marks}
+        readings = {mark: [read_number(cell.text, mark) for cell in self.cells] for mark in marks}
         whole = {mark: [x for x in values if x is not None] for mark, values in readings.items()}
         best = max(marks, key=lambda mark: len(whole[mark]))
         if None in readings[best]:
@@ -64,10 +62,10 @@ class Matrix:
 
 def read_matrix(path: Path) -> Matrix:
     """A grid with named rows and columns, a square of bare numbers, or a list under `from, to, value`."""
-    delimiter, rows = _split(unicodedata.normalize("NFC", read_text(path, max_bytes=MAX_MATRIX_BYTES)), path)
-    for index, (_, cells) in enumerate(rows[:_MOST_TITLE_ROWS]):
-        if tuple(cell.lower() for cell in cells[:2]) in _LIST_HEADINGS:
-            found = _listed(rows[index + 1 :], path)
+    delimiter, rows = read_rows(path)
+    for index, (line, cells) in enumerate(rows[:_MOST_TITLE_ROWS]):
+        if columns := _list_columns(cells, f"{path}:{line}"):
+            found = _listed(rows[index + 1 :], columns, len(cells) - cells.count(""), path)
             nodes = [name for cell in found for name in (cell.origin, cell.destination)]
             break
     else:
@@ -82,52 +80,41 @@ def read_matrix(path: Path) -> Matrix:
     return Matrix(tuple(dict.fromkeys(nodes)), tuple(found), delimiter)
 
 
-def _split(text: str, path: Path) -> tuple[str, list[_Row]]:
-    """The delimiter that makes the most rows equally wide, and the rows without empty margins."""
-    declared = re.match(r'"?sep=(.)"?.*\n', text, re.IGNORECASE)
-    text = "\n" + text[declared.end() :] if declared else text
-    options = {mark: _rows(text, mark, path) for mark in (declared[1] if declared else "\t;|,")}
-
-    def evenness(mark: str) -> int:
-        return max(Counter(len(cells) for _, cells in options[mark] if len(cells) > 1).values(), default=0)
-
-    delimiter = max(options, key=evenness)
-    rows = options[delimiter]
-    if not evenness(delimiter):
-        raise InputError("no table was found", str(path), "Separate the cells by commas, semicolons or tabs.")
-    width = max(len(cells) for _, cells in rows)
-    if width * len(rows) > MAX_MATRIX_BYTES:
-        raise LimitError(f"the table has over {MAX_MATRIX_BYTES:,} cells", str(path), "Save the table alone.")
-    rows = [(line, cells + [""] * (width - len(cells))) for line, cells in rows]
-    body = [cells for _, cells in rows if sum(map(bool, cells)) > 1] or [cells for _, cells in rows]
-    used = [column for column in range(width) if any(cells[column] for cells in body)]
-    return delimiter, [(line, [cells[column] for column in used]) for line, cells in rows]
+def _list_columns(heading: list[str], place: str) -> tuple[int, int, int] | None:
+    """Where a list has its origins, destinations and values, if this row is the heading of one."""
+    words = [cell.lower().partition("(")[0].strip() for cell in heading]
+    origin, destination, value = ([k for k, w in enumerate(words) if w in names] for names in _LIST_HEADINGS)
+    if not (origin and destination):
+        if value and (origin or destination) == [0] and len(heading) == 2:
+            raise InputError("the list lacks a column", place, "Give from, to and rate.")
+        return None
+    others = [k for k in range(len(words)) if k not in (origin[0], destination[0])]
+    value = value or [k for k in others if words[k]] or others
+    if len(value) == 1 and len(origin) == len(destination) == 1:
+        return origin[0], destination[0], value[0]
+    # A grid may carry the two words above and beside its names.
+    if not any(words[k] for k in others):
+        return None
+    raise InputError("it is not clear which column holds the values", place, "Head one column 'rate'.")
 
 
-def _rows(text: str, delimiter: str, path: Path) -> list[_Row]:
-    reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
-    try:
-        rows = [(reader.line_num, [" ".join(c.replace("\u200b", "").split()) for c in row]) for row in reader]
-    except csv.Error as error:
-        raise InputError(f"not valid CSV: {error}", f"{path}:{reader.line_num}", "Save it again.") from None
-    return [(line, cells) for line, cells in rows if any(cells)]
-
-
-def _listed(rows: list[_Row], path: Path) -> list[Cell]:
+def _listed(rows: list[Row], columns: tuple[int, int, int], named: int, path: Path) -> list[Cell]:
     found = []
     for line, cells in rows:
-        if not any(cells[1:]) or _TOTAL.fullmatch(cells[0]):
+        origin, destination, text = (cells[column] for column in columns)
+        if (sum(map(bool, cells)) == 1 and not text) or _TOTAL.fullmatch(origin):
             continue
-        if len(cells) < 3 or any(cells[3:]) or not all(cells[:2]):
-            raise InputError("this row is not three cells", f"{path}:{line}", "Give from, to and a value.")
-        if cells[2] not in _BLANKS:
-            found.append(Cell(cells[0], cells[1], cells[2], f"{path}:{line}"))
+        if not (origin and destination) or any(cells[max(named, 3) :]):
+            fix = "Give from, to and a value. With decimal commas, separate the cells by semicolons."
+            raise InputError("this row does not fit the headings", f"{path}:{line}", fix)
+        if text not in _BLANKS:
+            found.append(Cell(origin, destination, text, f"{path}:{line}"))
     return found
 
 
-def _grid(rows: list[_Row], path: Path) -> tuple[list[str], list[Cell]]:
+def _grid(rows: list[Row], path: Path) -> tuple[list[str], list[Cell]]:
     filled = [(line, cells) for line, cells in rows if any(cells[1:])]
-    if filled and len(filled) == len(filled[0][1]) and _number(filled[0][1][0], ".") == 0:
+    if filled and len(filled) == len(filled[0][1]) and read_number(filled[0][1][0], ".") == 0:
         names = [str(number) for number in range(1, len(filled) + 1)]
         rows = [
             (0, ["", *names]),
@@ -146,16 +133,19 @@ def _grid(rows: list[_Row], path: Path) -> tuple[list[str], list[Cell]]:
     # Some programs leave out the corner cell.
     if not heading[-1] and heading[0] in {cells[0] for _, cells in body}:
         heading = ["", *heading[:-1]]
-    if _is_number(heading[0]):
+    if is_number(heading[0]):
         raise InputError(
             "this row is neither a heading nor named by a node", f"{path}:{rows[top][0]}", _LAYOUT
         )
     columns = [name for name in heading[1:] if name and not _TOTAL.fullmatch(name)]
+    if not heading[0] and _could_be_rates(columns):
+        fix = "If they are rates, put 0 on the diagonal; if nodes, put a word in the corner."
+        raise InputError("these numbers could be nodes or rates", f"{path}:{rows[top][0]}", fix)
     found = []
     for line, (origin, *entries) in _named_as_columns(body, columns, path):
         if _TOTAL.fullmatch(origin):
             continue
-        if not origin or (_is_number(origin) and origin not in columns):
+        if not origin or (is_number(origin) and origin not in columns):
             raise InputError("this row does not begin with the name of a node", f"{path}:{line}", _LAYOUT)
         for destination, text in zip(heading[1:], entries, strict=True):
             if text and not destination:
@@ -167,7 +157,7 @@ def _grid(rows: list[_Row], path: Path) -> tuple[list[str], list[Cell]]:
     return [*columns, *(cell.origin for cell in found)], found
 
 
-def _named_as_columns(body: list[_Row], columns: list[str], path: Path) -> list[_Row]:
+def _named_as_columns(body: list[Row], columns: list[str], path: Path) -> list[Row]:
     """A node's row and column may differ in case. A lone other difference is taken for a slip."""
     by_folded = (
         {name.casefold(): name for name in columns}
@@ -186,20 +176,8 @@ def _named_as_columns(body: list[_Row], columns: list[str], path: Path) -> list[
     return body
 
 
-def _is_number(text: str) -> bool:
-    return any(_number(text, mark) is not None for mark in ".,")
-
-
-def _number(text: str, mark: str) -> Fraction | None:
-    text = text.replace("−", "-")
-    if len(text) > 100:
-        return None
-    if re.fullmatch(r"[-+]?\d+/0*[1-9]\d*", text):
-        return Fraction(text)
-    grouping = f"[{'.' if mark == ',' else ','} '’]"
-    whole = rf"[1-9]\d{{0,2}}(?:{grouping}\d{{3}})+|\d*"
-    parts = re.fullmatch(rf"([-+]?)({whole})(?:[{mark}](\d*))?([eE][-+]?\d{{1,3}})? ?(%?)", text)
-    if not parts or not (parts[2] or parts[3]):
-        return None
-    digits = f"{parts[1]}{re.sub(grouping, '', parts[2]) or 0}.{parts[3] or 0}{parts[4] or ''}"
-    return Fraction(digits) / (100 if parts[5] else 1)
+def _could_be_rates(names: list[str]) -> bool:
+    """Numbered nodes are whole numbers, in rising order."""
+    if not all(map(is_number, names)):
+        return False
+    return not all(map(str.isdecimal, names)) or any(int(a) >= int(b) for a, b in pairwise(names))
