@@ -29,24 +29,36 @@ def jackson_waits(count: int, arriving: float, staying: float, slots: int = 400_
 
 paper.section("5.4", "Extensions")
 paper.given("5.36", r"q_p(t) = a_p + (t - T)b_p")
-paper.garbled(
-    "5.37",
-    r"W \frac{\frac{1-\rho}{P}}{1 - \sum_{i=p}^P \rho_i} \leq W_p \leq \frac{W}{1 - \sum_{i=p+1}^P \rho_i}",
-    why="the upper limit of the first sum has been repeated, as a denominator",
-)
-paper.check(
-    "5.37 as meant",
-    r"W \frac{1-\rho}{1 - \sum_{i=p}^P \rho_i} \leq W_p \leq \frac{W}{1 - \sum_{i=p+1}^P \rho_i}",
-    let=[r"\sigma = 1/2", r"\rho = 3/5", "P = 3", r"\rho_i = \rho/P", r"W = \frac{\sigma}{1-\sigma} \cdot \frac{\rho}{1-\rho}", {"W_i": jackson_waits(3, 0.3, 0.5)}],
-    cases={f"p = {p}": {"p": p} for p in (1, 2, 3)},
-    tolerance=0,
-    note=r"Jackson's bounds, against a simulation of three equal classes with $\sigma = 1/2$ and $\rho = 3/5$.",
-)
+with paper.scope():
+    paper.note(
+        r"Jackson's bounds are checked against a simulation of three equal classes with $\sigma = 1/2$ and $\rho = 3/5$."
+    )
+    paper.let(
+        r"\sigma = 1/2",
+        r"\rho = 3/5",
+        "P = 3",
+        r"\rho_i = \rho/P",
+        r"W = \frac{\sigma}{1-\sigma} \cdot \frac{\rho}{1-\rho}",
+        {"W_i": jackson_waits(3, 0.3, 0.5)},
+    )
+    BOUNDS = r"W \frac{\frac{1-\rho}{P}}{1 - \sum_{i=p}^P \rho_i} \leq W_p \leq \frac{W}{1 - \sum_{i=p+1}^P \rho_i}"
+    each_class = {f"p = {p}": {"p": p} for p in (1, 2, 3)}
+    paper.check("5.37", BOUNDS, cases=each_class, tolerance=0)
+    paper.check(
+        "5.37 sharper",
+        BOUNDS.replace(r"\frac{1-\rho}{P}", r"1-\rho"),
+        cases=each_class,
+        tolerance=0,
+        note="The $P$ in the lower bound seems to be the sum's upper limit, read twice. The bound holds without it.",
+    )
 
 
 def cost(*order: str) -> sp.Expr:
     """The cost per unit of time with these classes, highest first."""
-    classes = [{"name": k, "rate": f"rho_{k}*mu_{k}", "service": f"moments(1/mu_{k}, m_{k})", "cost": f"C_{k}"} for k in order]
+    classes = [
+        {"name": k, "rate": f"rho_{k}*mu_{k}", "service": f"moments(1/mu_{k}, m_{k})", "cost": f"C_{k}"}
+        for k in order
+    ]
     return derive.solve({"model": "priority", "class": classes}, measures="mean_cost")["mean_cost"].expr
 
 
@@ -55,7 +67,13 @@ paper.check(
     "5.38 is best",
     r"K \le K'",
     let={"K": cost("3", "2", "1", "0"), "K'": cost("3", "1", "2", "0")},
-    assume=[r"\mu_1 C_1 \le \mu_2 C_2", r"\rho_i > 0", r"\mu_i > 0", "m_i > 0", r"\rho_0 + \rho_1 + \rho_2 + \rho_3 < 1"],
+    assume=[
+        r"\mu_1 C_1 \le \mu_2 C_2",
+        r"\rho_i > 0",
+        r"\mu_i > 0",
+        "m_i > 0",
+        r"\rho_0 + \rho_1 + \rho_2 + \rho_3 < 1",
+    ],
     regenerated=[],
     note="Here $K$ is the model's cost with class 2 just above class 1, and $K'$ with the two swapped. Classes 3 and 0 stand for all those above and below them. "
     "Such swaps sort any fixed order into that of 5.38, and none raises the cost.",

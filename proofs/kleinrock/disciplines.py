@@ -14,25 +14,55 @@ Case = dict[str, Any]
 OVERLOAD = (sp.Rational(1, 4), sp.Rational(3, 4), sp.Rational(1, 4), sp.Rational(1, 2))
 
 LOADS = (r"\rho_i > 0", r"\mu_i > 0")
+RISING = r"0 < b_1 \le b_2 \le b_3"
+FACTOR = r"F_k^{(n)} = - \frac{\rho_k}{D_k} \left( 1 - \frac{b_k}{b_n} \right)"
+THE_LAW = r"\sum_{p=1}^P \rho_p W_p = \begin{cases} \frac{\rho}{1-\rho} V_1 & 0 \leq \rho < 1 \\ \infty & \rho \geq 1 \end{cases}"
 A_CLASS = (r"P \in \mathbb{Z}", r"p \in \mathbb{Z}", r"1 \le p \le P")
 SLOTS = (r"\lambda > 0", "Q > 0", r"0 < \sigma < 1", r"\lambda Q + \sigma < 1")
-SLOT_NAMES = (r"\rho = \frac{\lambda Q}{1-\sigma}", r"\alpha = \sigma + \lambda Q", r"a = \frac{\rho\sigma}{1 - \lambda Q}")
+SLOT_NAMES = (
+    r"\rho = \frac{\lambda Q}{1-\sigma}",
+    r"\alpha = \sigma + \lambda Q",
+    r"a = \frac{\rho\sigma}{1 - \lambda Q}",
+)
 
 
 @cache
-def ranked(loads: int | Sequence[sp.Expr], *, sloped: bool = False, preemptive: bool = False, general: bool = False) -> derive.Solution:
+def ranked(
+    loads: int | Sequence[sp.Expr], *, sloped: bool = False, preemptive: bool = False, general: bool = False
+) -> derive.Solution:
     """A number of classes with loads rho_p, or classes with these loads. General service has second moments m_p."""
     given = [f"rho_{p + 1}" for p in range(loads)] if isinstance(loads, int) else loads
     classes = [
-        {"name": p, "rate": f"({load})*mu_{p}", "slope": f"b_{p}", "service": f"moments(1/mu_{p}, m_{p})" if general else f"exp(mu_{p})"}
+        {
+            "name": p,
+            "rate": f"({load})*mu_{p}",
+            "slope": f"b_{p}",
+            "service": f"moments(1/mu_{p}, m_{p})" if general else f"exp(mu_{p})",
+        }
         for p, load in enumerate(given, start=1)
     ]
-    model = {"model": "priority", "discipline": "delay-dependent" if sloped else "fixed", "preemptive": preemptive, "class": classes[::-1]}
-    return derive.solve(model, measures=[f"{measure}.{each['name']}" for measure in ("mean_wait", "mean_delay", "throughput") for each in classes])
+    model = {
+        "model": "priority",
+        "discipline": "delay-dependent" if sloped else "fixed",
+        "preemptive": preemptive,
+        "class": classes[::-1],
+    }
+    return derive.solve(
+        model,
+        measures=[
+            f"{measure}.{each['name']}"
+            for measure in ("mean_wait", "mean_delay", "throughput")
+            for each in classes
+        ],
+    )
 
 
 def by_class(solution: derive.Solution, measure: str) -> dict[int, sp.Expr]:
-    return {int(name.partition(".")[2]): result.expr for name, result in solution.items() if name.startswith(f"{measure}.")}
+    return {
+        int(name.partition(".")[2]): result.expr
+        for name, result in solution.items()
+        if name.startswith(f"{measure}.")
+    }
 
 
 def stated(solution: derive.Solution, key: str, index: int = -1) -> sp.Expr:
@@ -44,18 +74,25 @@ def stated(solution: derive.Solution, key: str, index: int = -1) -> sp.Expr:
     return side.xreplace({label: sp.Symbol(label.name) for label in side.free_symbols})
 
 
-def on_the_model(*, sloped: bool = False, preemptive: bool = False, general: bool = False, overload: bool = False) -> dict[str, Case]:
+def on_the_model(
+    *, sloped: bool = False, preemptive: bool = False, general: bool = False, overload: bool = False
+) -> dict[str, Case]:
     """Cases that bind the waits and delays to the derived ones, with the residual work as R and W_0, and the work found as U."""
     cases = {}
     for loads in (3, OVERLOAD) if overload else (3,):
         solution = ranked(loads, sloped=sloped, preemptive=preemptive, general=general)
-        waits, delays, residual = by_class(solution, "mean_wait"), by_class(solution, "mean_delay"), stated(solution, "residual")
-        clearing = [p for p, wait in waits.items() if wait is not sp.oo]
-        lowest = min(clearing)
+        waits, delays, residual = (
+            by_class(solution, "mean_wait"),
+            by_class(solution, "mean_delay"),
+            stated(solution, "residual"),
+        )
+        lowest = min(p for p, wait in waits.items() if wait is not sp.oo)
         case: Case = {"P": len(waits), "j": lowest, "R": residual, "U": stated(solution, "work"), "f": 0}
-        case |= {"W_i": {0: residual} | {p: waits[p] for p in clearing}, "T_i": {p: delays[p] for p in clearing}}
+        case |= {"W_i": {0: residual} | waits, "T_i": delays}
         if loads is OVERLOAD:
-            served = by_class(solution, "throughput")[lowest - 1] / (OVERLOAD[lowest - 2] * sp.Symbol(f"mu_{lowest - 1}"))
+            served = by_class(solution, "throughput")[lowest - 1] / (
+                OVERLOAD[lowest - 2] * sp.Symbol(f"mu_{lowest - 1}")
+            )
             case |= {r"\rho_i": OVERLOAD, "f": served}
         cases["P = 4 in overload" if loads is OVERLOAD else "P = 3"] = case
     return cases
@@ -69,10 +106,15 @@ def time_shared(arrivals: str) -> derive.Solution:
 def found(arrivals: str) -> sp.Expr:
     """The chance r_k that an arrival finds k messages."""
     solution = time_shared(arrivals)
-    return sp.Piecewise((stated(solution, "distribution", 0), sp.Eq(sp.Symbol("k"), 0)), (stated(solution, "distribution", 1), True))
+    return sp.Piecewise(
+        (stated(solution, "distribution", 0), sp.Eq(sp.Symbol("k"), 0)),
+        (stated(solution, "distribution", 1), True),
+    )
 
 
 def turns(arrivals: str) -> sp.Expr:
     """The mean number N_i of service intervals in a message's round i, its own included."""
     solution = time_shared(arrivals)
-    return sp.Piecewise((stated(solution, "ahead", 0) + 1, sp.Eq(sp.Symbol("i"), 1)), (stated(solution, "ahead", 1) + 1, True))
+    return sp.Piecewise(
+        (stated(solution, "ahead", 0) + 1, sp.Eq(sp.Symbol("i"), 1)), (stated(solution, "ahead", 1) + 1, True)
+    )
