@@ -122,7 +122,9 @@ def _eliminated(last: sp.Expr, *conditions: sp.Basic) -> sp.Basic:
         wrapped = [v(last - N, i), v(last - N, i + 1)]
     result = relations.pop()
     for relation, unknown in zip(relations, wrapped, strict=True):
-        result = result.xreplace({unknown: -relation.xreplace({unknown: 0}) / relation.diff(unknown)})
+        # Not `diff`, which would ask whether other indices might equal these.
+        slope = sp.expand(relation).coeff(unknown)
+        result = result.xreplace({unknown: -relation.xreplace({unknown: 0}) / slope})
     result = sp.expand(result)
     result = sp.expand(result / result.coeff(v(i + 1, last + 1)))
     unknowns = [x for x in sorted(result.atoms(sp.Indexed), key=str) if x.base == NORMALISED]

@@ -1,0 +1,93 @@
+"""Sections 5.5 and 5.6: Figures 5.1 to 5.15, from the solved rings."""
+
+from fractions import Fraction
+from functools import cache
+from typing import Any
+
+import numpy as np
+
+import derive
+
+from .rings import ring
+
+paper = derive.Paper()
+Array = np.ndarray[Any, Any]
+
+LOADS = [Fraction(percent, 100) for percent in (1, 10, 20, 30, 40, 50, 60, 70, 75, 80, 85, 90, 95, 99)]
+USERS = ("one large user", "one small user", "two clusters")
+POWERS = {2: r"\rho_i^2", 1: r"\rho_i", 0: "1", -1: r"1/\rho_i", -2: r"1/\rho_i^2"}
+
+
+def groups(users: str, size: int) -> list[tuple[int, int]]:
+    """Each run of stations that are alike: their number, and each one's share of the load."""
+    shapes = [(1, 100), (size - 1, 1)], [(1, 1), (size - 1, 100)], [(size // 2, 1), (size // 2, 5)]
+    return shapes[USERS.index(users)]
+
+
+@cache
+def curves(users: str, size: int, power: int) -> tuple[Array, Array]:
+    """By load and station: the normalised variance, and the size of the approximation's relative error.
+
+    With no switchovers a wait is that variance times (1 + load)/2, so their relative errors are the same.
+    """
+    runs = groups(users, size)
+    total = sum(count * share for count, share in runs)
+    names = [f"{run}_{place + 1}" for run, (count, _) in enumerate(runs, 1) for place in range(count)]
+    variances, errors = [], []
+    for load in LOADS:
+        own = [(count, load * share / total) for count, share in runs]
+        # A constant length b at rate x/b has the load x, and t = x b.
+        model = ring([{"count": count, "rate": str(x ** (2 - power)), "service": f"det({x ** (power - 1)})"} for count, x in own], switchover="det(0)")
+        solution = derive.solve(model, measures=[f"{measure}.{name}" for measure in ("mean_wait", "approx_error") for name in names])
+        waits, relative = np.array([result.value for result in solution.values()]).reshape(2, size)
+        variances.append(2 * waits / [float(1 + x) for count, x in own for _ in range(count)])
+        errors.append(abs(relative))
+    return np.array(variances), np.array(errors)
+
+
+paper.section("5.5", "The approximation against exact results")
+paper.note("A large user has 100 times the load of each other station, and a small one a hundredth. The clusters are taken as two equal, contiguous groups, with loads as 1:5.")
+for size, first in ((8, 1), (16, 4)):
+    caption = rf"The largest (above) and the mean (below) relative error of the approximate $\tilde{{v}}_{{ii}}$ over {size} stations, in per cent."
+    with paper.figure(f"Figures 5.{first} to 5.{first + 2}", caption, rows=2, columns=3) as panels:
+        for column, users in enumerate(USERS):
+            largest, mean = panels[column], panels[3 + column]
+            for power, name in POWERS.items():
+                errors = 100 * curves(users, size, power)[1]
+                largest.plot(LOADS, errors.max(axis=1).round(9), label=rf"$t_i \propto {name}$")
+                mean.plot(LOADS, errors.mean(axis=1).round(9))
+            largest.set_title(f"5.{first + column}: {users}")
+            mean.set_xlabel(r"$\rho$")
+        panels[0].set_ylabel(r"$E_{\max}$")
+        panels[3].set_ylabel(r"$E_{\mathrm{avg}}$")
+        panels[1].legend()
+worst = {(users, size, power): float(curves(users, size, power)[1].max()) for users in USERS for size in (8, 16) for power in POWERS}
+paper.table(
+    "Section 5.5",
+    "The largest relative error at any station and load, in per cent.",
+    ["users", "N", *(rf"$t_i \propto {name}$" for name in POWERS.values())],
+    [[users, size, *(f"{100 * worst[users, size, power]:.1f}" for power in POWERS)] for users in USERS for size in (8, 16)],
+)
+paper.check(
+    "5.23 at its worst",
+    "12 = x",
+    let={"x": 100 * max(worst.values())},
+    tolerance=0.04,
+    note="The text puts the worst error at 12 per cent; $x$ is the largest in the table.",
+)
+
+paper.section("5.6", "The variances, station by station")
+paper.given("5.39", r"\text{var}(\tilde{v}_{ii}) = \frac{1}{Nm^2} \sum_{i=1}^N (\tilde{v}_{ii} - m)^2", note=r"$m$ is the mean of the $\tilde{v}_{ii}$.")
+for row, users in enumerate(USERS):
+    first = 7 + 3 * row
+    caption = rf"Eight stations with {users}: each station's $\tilde{{v}}_{{ii}}$ (above; the curves nearly coincide), and their spread 5.39 (below)."
+    with paper.figure(f"Figures 5.{first} to 5.{first + 2}", caption, rows=2, columns=3) as panels:
+        for column, power in enumerate((2, 1, 0)):
+            variances = curves(users, 8, power)[0]
+            panels[column].semilogy(LOADS, variances, linewidth=0.6)
+            panels[column].set_title(f"5.{first + column}: $t_i = {POWERS[power]}$")
+            panels[3 + column].plot(LOADS, variances.var(axis=1) / variances.mean(axis=1) ** 2)
+            panels[3 + column].ticklabel_format(axis="y", scilimits=(-2, 2), useMathText=True)
+            panels[3 + column].set_xlabel(r"$\rho$")
+        panels[0].set_ylabel(r"$\tilde{v}_{ii}$")
+        panels[3].set_ylabel(r"$\mathrm{var}(\tilde{v}_{ii})$")
