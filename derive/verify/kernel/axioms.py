@@ -9,9 +9,10 @@ from typing import TYPE_CHECKING, Any
 from flint import arb, fmpq
 
 from derive.verify.kernel import signs as sg
+from derive.verify.kernel.atoms import BINDERS, Atom
 from derive.verify.kernel.errors import Rejected
 from derive.verify.kernel.solver import Clause
-from derive.verify.kernel.terms import BINDERS, ONE, Atom, Term, added, monomial, multiplied, number
+from derive.verify.kernel.terms import ONE, Term, added, monomial, multiplied, number
 from derive.verify.kernel.variables import is_infinite, opened
 
 if TYPE_CHECKING:
@@ -245,6 +246,7 @@ def matches(pattern: Term, variables: tuple[Atom, ...], target: Atom) -> Iterato
                 break
         else:
             whole = all(value.is_whole or variable.kind == "real" for variable, value in values.items())
-            if len(values) == len(variables) and whole:
+            escapes = any(v.name[1:].isdigit() and v.name[0] == "#" for x in values.values() for v in x.free)
+            if len(values) == len(variables) and whole and not escapes:
                 for step in (0, 1, -1) if atom.kind in BINDERS else (0,):
                     yield {variable: value + step for variable, value in values.items()}

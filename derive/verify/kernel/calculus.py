@@ -2,10 +2,12 @@
 
 from derive.verify.kernel import functions
 from derive.verify.kernel import signs as sg
+from derive.verify.kernel.atoms import Atom
 from derive.verify.kernel.errors import Rejected, require
 from derive.verify.kernel.facts import Facts
+from derive.verify.kernel.merging import radical
 from derive.verify.kernel.substitution import Body, gathered, substitute
-from derive.verify.kernel.terms import HALF, ONE, PI, ZERO, Atom, Term, added, radical
+from derive.verify.kernel.terms import HALF, ONE, PI, ZERO, Term, added
 from derive.verify.kernel.variables import is_improper, is_infinite, is_unknown
 
 
@@ -93,6 +95,7 @@ def _of_atom(atom: Atom, x: Atom, facts: Facts) -> Term:
             Atom("function", *atom.args, name=f"{name}'{order}").term * derivative(arg, x, facts)
             for order, arg in zip(raised, atom.args, strict=True)
         )
+    require(all(x not in arg.free for arg in atom.args[1:]), "a whole exponent is not differentiable")
     return _outer(atom, facts) * derivative(atom.args[0], x, facts)
 
 

@@ -4,12 +4,14 @@ from contextlib import suppress
 
 from flint import fmpq
 
+from derive.verify.kernel.atoms import Atom
 from derive.verify.kernel.calculus import is_continuous, is_granted
 from derive.verify.kernel.errors import Rejected, require
 from derive.verify.kernel.facts import Facts
 from derive.verify.kernel.limits import approach, require_bounded
+from derive.verify.kernel.merging import radical
 from derive.verify.kernel.substitution import substitute
-from derive.verify.kernel.terms import Atom, Term, radical
+from derive.verify.kernel.terms import Term
 from derive.verify.kernel.variables import is_infinite, is_unknown
 
 MARGIN = fmpq(1, 16)

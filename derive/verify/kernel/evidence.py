@@ -7,9 +7,10 @@ from typing import Any
 import sympy as sp
 
 from derive.verify.goal import ForEvery
+from derive.verify.kernel.atoms import Atom
 from derive.verify.kernel.facts import Facts
 from derive.verify.kernel.substitution import Body, fixed_body
-from derive.verify.kernel.terms import Atom, Term
+from derive.verify.kernel.terms import Term
 
 
 @dataclass(frozen=True)

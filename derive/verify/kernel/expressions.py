@@ -9,6 +9,7 @@ from sympy.core.function import AppliedUndef
 
 from derive.verify.kernel import functions
 from derive.verify.kernel import signs as sg
+from derive.verify.kernel.atoms import Atom
 from derive.verify.kernel.calculus import derivative_at
 from derive.verify.kernel.errors import NotWhole, UnknownSign, require
 from derive.verify.kernel.evidence import Evaluator, Operation
@@ -17,7 +18,7 @@ from derive.verify.kernel.rules.integrals import upper_gamma
 from derive.verify.kernel.rules.series import zeta
 from derive.verify.kernel.solver import Condition
 from derive.verify.kernel.substitution import Body, aligned, gathered
-from derive.verify.kernel.terms import EULER, INFINITY, ONE, PI, ZERO, Atom, Term, added, multiplied, number
+from derive.verify.kernel.terms import EULER, INFINITY, ONE, PI, ZERO, Term, added, multiplied, number
 from derive.verify.kernel.variables import is_infinite
 
 MAX_ORDER = 60

@@ -8,13 +8,15 @@ from typing import Any
 
 from derive.verify.kernel import axioms, solver
 from derive.verify.kernel import signs as sg
+from derive.verify.kernel.atoms import Atom
 from derive.verify.kernel.errors import Rejected, UnknownSign
 from derive.verify.kernel.solver import Clause, Condition
-from derive.verify.kernel.terms import ONE, Atom, Term
+from derive.verify.kernel.terms import ONE, Term
 from derive.verify.kernel.variables import is_infinite, is_unknown, renamed
 
 MAX_ATOMS = 60
 """The most atoms whose properties are put to the solver at once."""
+UNSETTLED_WORK = 600
 
 
 @dataclass(frozen=True)
@@ -36,6 +38,16 @@ class Scope:
     """Gives a term free of the variable, whose sign, unless zero, the first has near enough to the point."""
 
 
+class Thrift:
+    """Saves work. It may refuse a question, or give up the whole proof by raising, but never answers one."""
+
+    def refuses(self, term: Term, wanted: int, facts: "Facts") -> bool:
+        return False
+
+    def spend(self, work: int) -> None:
+        pass
+
+
 @dataclass(frozen=True)
 class Facts:
     known: tuple[Condition, ...] = ()
@@ -44,6 +56,7 @@ class Facts:
     termwise: bool = False
     """Whether series and integrals of unknown terms are granted to converge, and to be taken term by term."""
 
+    thrift: Thrift = field(default=Thrift(), compare=False, repr=False)
     cache: dict[Any, Any] = field(default_factory=dict, compare=False, repr=False)
     """What has been worked out under each set of facts in this proof."""
 
@@ -67,6 +80,10 @@ class Facts:
                 least = (-scaled.offset).floor() + 1 if signs == sg.POSITIVE else (-scaled.offset).ceil()
                 term, signs = whole - least, sg.NONNEGATIVE
         return self if (term, signs) in self.known else self._extended(known=(*self.known, (term, signs)))
+
+    def has_in_scope(self, variable: Atom) -> bool:
+        """Whether it is one of the goal's own variables, or is bound here."""
+        return not variable.name.startswith("#") or any(scope.variable is variable for scope in self.scopes)
 
     def fresh(self, whole: bool) -> Atom:
         return Atom("whole" if whole else "real", name=f"#_{len(self.scopes)}")
@@ -118,6 +135,8 @@ class Facts:
     def _shows(self, term: Term, wanted: int) -> bool:
         if not (evident := self.evident(term)) & ~wanted or not evident & wanted:
             return not evident & ~wanted
+        if self.thrift.refuses(term, wanted, self):
+            return False
         constant, factors = term.factors()
         if wanted == sg.NONZERO and (len(factors) > 1 or abs(factors[0][1]) > 1):
             return all(self.shows(factor, wanted) for factor, n in factors if n > 0)
@@ -127,7 +146,12 @@ class Facts:
             rest *= {sg.POSITIVE: ONE, sg.NEGATIVE: -ONE}.get(signs) or factor ** (n if n < 0 else 2 - n % 2)
         if ("bearing", rest) not in self.memo:
             self.memo["bearing", rest] = self.bearing_on(rest)
-        return solver.satisfiable([((rest, sg.ANY & ~wanted),), *self.memo["bearing", rest]]) is False
+        return self._refutes([((rest, sg.ANY & ~wanted),), *self.memo["bearing", rest]])
+
+    def _refutes(self, clauses: list[Clause]) -> bool:
+        answer = solver.satisfiable(clauses)
+        self.thrift.spend(4 + len(clauses) // 2 + (UNSETTLED_WORK if answer is None else 0))
+        return answer is False
 
     def is_satisfiable(self) -> bool:
         """Whether the solver finds that the facts can hold together, at each kind of index that they cover."""
@@ -147,8 +171,10 @@ class Facts:
 
     def is_absurd(self) -> bool:
         """Whether the facts are shown to contradict each other."""
-        stated = [(condition,) for condition in self.known]
-        return solver.satisfiable(stated + self.bearing_on(*(term for term, _ in self.known))) is False
+        stated: list[Clause] = [(condition,) for condition in self.known]
+        if self.thrift.refuses(ONE, sg.NULL, self):
+            return False
+        return self._refutes(stated + self.bearing_on(*(term for term, _ in self.known)))
 
     def evident(self, term: Term) -> int:
         """The signs that a term may have, as far as is seen without the solver."""
@@ -158,6 +184,7 @@ class Facts:
 
     def _of_factor(self, factor: Term) -> int:
         if factor not in self.memo:
+            self.thrift.spend(1 + len(factor.num) // 8)
             self.memo[factor] = sg.ANY
             self.memo[factor] = self._of_polynomial(factor)
         return self.memo[factor]

@@ -5,22 +5,12 @@ from functools import lru_cache
 from flint import fmpq, fmpz
 
 from derive.verify.kernel import signs as sg
+from derive.verify.kernel.atoms import Atom
 from derive.verify.kernel.axioms import plain_log, signs_of_body
 from derive.verify.kernel.errors import UnknownSign, require
 from derive.verify.kernel.facts import Facts
-from derive.verify.kernel.terms import (
-    HALF,
-    ONE,
-    PI,
-    ZERO,
-    Atom,
-    Term,
-    added,
-    monomial,
-    multiplied,
-    number,
-    radical,
-)
+from derive.verify.kernel.merging import radical
+from derive.verify.kernel.terms import HALF, ONE, PI, ZERO, Term, added, monomial, multiplied, number
 from derive.verify.kernel.variables import is_improper
 
 MAX_FACTORIAL = 100_000

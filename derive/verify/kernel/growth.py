@@ -6,10 +6,11 @@ ones, and `vanishing` ones, which tend to zero.
 """
 
 from derive.verify.kernel import signs as sg
+from derive.verify.kernel.atoms import Atom
 from derive.verify.kernel.axioms import plain_log
 from derive.verify.kernel.errors import Rejected, UnknownSign, require
 from derive.verify.kernel.facts import Facts
-from derive.verify.kernel.terms import ONE, ZERO, Atom, Term, added, monomial
+from derive.verify.kernel.terms import ONE, ZERO, Term, added, monomial
 
 REMAINDERS = ("bounded", "vanishing")
 _MAX_LARGE_TERMS = 12

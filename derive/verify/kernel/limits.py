@@ -10,12 +10,13 @@ from flint import fmpq
 
 from derive.verify.kernel import functions
 from derive.verify.kernel import signs as sg
+from derive.verify.kernel.atoms import Atom
 from derive.verify.kernel.calculus import derivative, is_continuous, is_granted
 from derive.verify.kernel.errors import Rejected, UnknownSign, require
 from derive.verify.kernel.facts import Facts
 from derive.verify.kernel.growth import REMAINDERS, Growth, Imprecise
 from derive.verify.kernel.substitution import Body, fixed_body, gathered, substitute
-from derive.verify.kernel.terms import EULER, HALF, INFINITY, PI, ZERO, Atom, Term, added, number
+from derive.verify.kernel.terms import EULER, HALF, INFINITY, PI, ZERO, Term, added, number
 from derive.verify.kernel.variables import is_improper, is_infinite, opened, renamed
 
 ORDERS = (1, 2, 3, 4, 6, 9)

@@ -7,11 +7,12 @@ import sympy as sp
 
 from derive.verify.goal import ForEvery
 from derive.verify.kernel import signs as sg
+from derive.verify.kernel.atoms import Atom
 from derive.verify.kernel.errors import Rejected, require
 from derive.verify.kernel.expressions import Reader
 from derive.verify.kernel.facts import Facts, Universal
 from derive.verify.kernel.solver import Condition
-from derive.verify.kernel.terms import Atom, Term
+from derive.verify.kernel.terms import Term
 from derive.verify.kernel.variables import is_unknown, renamed
 
 Assumption = sp.Basic | ForEvery

@@ -4,8 +4,9 @@ from collections.abc import Callable
 
 from derive.verify.kernel import functions
 from derive.verify.kernel import signs as sg
+from derive.verify.kernel.atoms import Atom
 from derive.verify.kernel.facts import Facts
-from derive.verify.kernel.terms import ONE, ZERO, Atom, Term, added, monomial, multiplied, number
+from derive.verify.kernel.terms import ONE, ZERO, Term, added, monomial, multiplied, number
 from derive.verify.kernel.variables import closed
 
 MAX_WRITTEN_OUT = 2000

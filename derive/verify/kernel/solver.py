@@ -8,7 +8,8 @@ from typing import Any
 from flint import fmpq
 
 from derive.verify.kernel import signs as sg
-from derive.verify.kernel.terms import Atom, Term
+from derive.verify.kernel.atoms import Atom
+from derive.verify.kernel.terms import Term
 
 QUICK_STEPS, MAX_STEPS = 30_000, 400_000
 MAX_MONOMIALS = 600
@@ -58,40 +59,43 @@ def _condition(term: Term, signs: int, names: dict[Atom, str]) -> str:
 
 
 def _polynomial(term: Term, names: dict[Atom, str]) -> str:
-    def power(atom: Atom, n: int) -> str:
-        name = names.setdefault(atom, f"x{len(names)}")
-        return name if n == 1 else f"(^ {name} {n})"
+    return _template(term).format(*[names.setdefault(atom, f"x{len(names)}") for atom in term.atoms])
 
-    products = (
-        f"(* 1.0 {_rational(c)} {' '.join(power(*item) for item in powers.items())})"
-        for c, powers in term.monomials
-    )
-    return f"(+ 0.0 0.0 {' '.join(products)})"
+
+@lru_cache(maxsize=4096)
+def _template(term: Term) -> str:
+    """The numerator, with a numbered blank for each atom."""
+
+    def product(exponents: tuple[int, ...], coefficient: fmpq) -> str:
+        powers = [f"{{{i}}}" if n == 1 else f"(^ {{{i}}} {n})" for i, n in enumerate(exponents) if n]
+        return f"(* {_rational(coefficient)} {' '.join(powers)})" if powers else _rational(coefficient)
+
+    return f"(+ 0.0 {' '.join([product(*part) for part in term.num.terms()]) or '0.0'})"
 
 
 def _rational(value: fmpq) -> str:
-    size = f"(/ {abs(value.p)}.0 {value.q}.0)"
+    size = f"{abs(value.p)}.0" if value.q == 1 else f"(/ {abs(value.p)}.0 {value.q}.0)"
     return f"(- {size})" if value < 0 else size
 
 
 @cache
-def _shared_context() -> Any:
+def _quick_tactic() -> Any:
     import z3
 
-    return z3.Context()
+    return z3.Then("simplify", "purify-arith", "tseitin-cnf", "nlsat", ctx=z3.Context())
 
 
 @lru_cache(maxsize=4096)
 def _solved(problem: str) -> bool | None:
     import z3
 
-    def attempt(context: Any, steps: int) -> bool | None:
-        solver = z3.Tactic("qfnra-nlsat", ctx=context).solver()
+    def attempt(tactic: Any, steps: int) -> bool | None:
+        solver = tactic.solver()
         solver.set("rlimit", steps)
         solver.from_string(problem)
         return {"sat": True, "unsat": False}.get(str(solver.check()))
 
     with _LOCK:
-        answer = attempt(_shared_context(), QUICK_STEPS)
+        answer = attempt(_quick_tactic(), QUICK_STEPS)
         # A hard problem starts afresh, so that what was solved before cannot change its answer.
-        return attempt(z3.Context(), MAX_STEPS) if answer is None else answer
+        return attempt(z3.Tactic("qfnra-nlsat", ctx=z3.Context()), MAX_STEPS) if answer is None else answer

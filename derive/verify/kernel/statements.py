@@ -9,10 +9,11 @@ from derive.core.symbols import BigO, LittleO
 from derive.verify.goal import Goal
 from derive.verify.kernel import functions
 from derive.verify.kernel import signs as sg
+from derive.verify.kernel.atoms import Atom
 from derive.verify.kernel.errors import require
 from derive.verify.kernel.evidence import Evaluator, Operation, Statement
 from derive.verify.kernel.expressions import Reader
-from derive.verify.kernel.facts import Facts
+from derive.verify.kernel.facts import Facts, Thrift
 from derive.verify.kernel.limits import approach, limit, require_bounded
 from derive.verify.kernel.premises import (
     Assumption,
@@ -25,7 +26,7 @@ from derive.verify.kernel.premises import (
 )
 from derive.verify.kernel.rules.deduction import narrowed
 from derive.verify.kernel.substitution import aligned, substitute
-from derive.verify.kernel.terms import INFINITY, ZERO, Atom, Term
+from derive.verify.kernel.terms import INFINITY, ZERO, Term
 from derive.verify.kernel.variables import is_infinite
 
 
@@ -108,7 +109,7 @@ class Setting:
 
 
 def setting(
-    goal: Goal, provided: tuple[Assumption, ...], termwise: bool, evaluate: Evaluator
+    goal: Goal, provided: tuple[Assumption, ...], termwise: bool, evaluate: Evaluator, thrift: Thrift
 ) -> tuple[Setting, Unread]:
     stated = [part for each in (*goal.assumptions, *goal.universal, *provided) for part in conjuncts(each)]
     sources = [goal.lhs, goal.rhs, *goal.premises, *(part for each in stated for part in parts_of(each))]
@@ -133,7 +134,7 @@ def setting(
         return evaluate((places[key[0]], *key[1:], facts.known, len(facts.scopes)), operation, facts)
 
     reader = Reader(placed, names, frozenset(whole_subject(each) for each in stated))
-    facts, unread = assumed(stated, reader, Facts(termwise=termwise))
+    facts, unread = assumed(stated, reader, Facts(termwise=termwise, thrift=thrift))
     return Setting(goal, reader, with_premises(goal.premises, reader, facts, unread), symbols), unread
 
 

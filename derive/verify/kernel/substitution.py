@@ -1,13 +1,14 @@
 """Substitution. The term is built again from its leaves, so every side condition is checked where it now stands."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
 
 from derive.verify.kernel import functions, ranges
 from derive.verify.kernel import signs as sg
+from derive.verify.kernel.atoms import BINDERS, VARIABLES, Atom
 from derive.verify.kernel.errors import NotWhole, Rejected, require
 from derive.verify.kernel.facts import Facts
-from derive.verify.kernel.terms import BINDERS, INFINITY, ONE, VARIABLES, ZERO, Atom, Term
+from derive.verify.kernel.terms import INFINITY, ONE, ZERO, Term
 from derive.verify.kernel.variables import is_infinite
 
 Body = Callable[[Term, Facts], Term]
@@ -48,9 +49,9 @@ def _image(atom: Atom, values: Mapping[Atom, Term], facts: Facts) -> Term:
 
 
 def _rebuilt(atom: Atom, values: Mapping[Atom, Term], facts: Facts) -> Term:
+    facts.thrift.spend(1)
+    require(all(v in values or facts.has_in_scope(v) for v in atom.free), "a variable is outside its scope")
     if atom.kind in VARIABLES:
-        in_scope = any(scope.variable == atom for scope in facts.scopes)
-        require(in_scope or not atom.name.startswith("#"), "a bound variable is outside its scope")
         return atom.term
     if atom.kind in BINDERS:
         low, high = (end if is_infinite(end) else substitute(end, values, facts) for end in atom.args[1:])
@@ -104,9 +105,8 @@ def gathered(kind: str, body: Body, low: Term, high: Term, facts: Facts) -> Term
     if kind == "product":
         require(not infinite, "infinite products are not handled")
         facts.need(high - low + 1, sg.NONNEGATIVE)
-        for factor, n in term.factors()[1]:
-            if variable not in factor.free:
-                checked(factor**n, facts)
+        for constant in () if facts.shows(high - low, sg.NONNEGATIVE) else _constants(term, variable):
+            checked(constant, facts)
         return ranges.product(term, variable, low, high, facts)
     parts = ranges.pieces(term, variable)
     if not infinite and not facts.shows(high - low, sg.POSITIVE if kind == "integral" else sg.NONNEGATIVE):
@@ -116,6 +116,16 @@ def gathered(kind: str, body: Body, low: Term, high: Term, facts: Facts) -> Term
         for _, part in parts:
             require_convergence(kind, part, variable, low, high, facts)
     return ranges.summed(kind, parts, variable, low, high, facts)
+
+
+def _constants(term: Term, variable: Atom) -> Iterator[Term]:
+    """All that could be moved out of a product, and so must be defined even if that is empty."""
+    yield from (1 / factor for factor, _ in term.denominator.factors()[1] if variable not in factor.free)
+    for atom in term.atoms:
+        if variable not in atom.free:
+            yield atom.term
+        elif atom.kind not in BINDERS:
+            yield from (constant for arg in atom.args for constant in _constants(arg, variable))
 
 
 def aligned(term: Term, facts: Facts) -> Term:

@@ -1,92 +1,25 @@
 """The normal form: a ratio of polynomials, with rational coefficients, in atoms.
 
-An atom is anything that is not a sum, product or quotient. Arithmetic here knows only the relations
-among atoms that hold wherever the atoms are defined, so a term that comes out as zero is zero.
-That a divisor is not zero is for the caller to show.
+Arithmetic here knows only the relations among atoms that hold wherever the atoms are defined, so a term
+that comes out as zero is zero. That a divisor is not zero is for the caller to show.
 """
 
 from collections.abc import Callable, Iterable, Mapping
-from functools import cache, cached_property, lru_cache
+from functools import cached_property, lru_cache
 from math import prod
 from typing import Any, TypeAlias
 
-from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx
+from flint import fmpq, fmpq_mpoly
 
+from derive.verify.kernel.atoms import Atom
 from derive.verify.kernel.errors import require
+from derive.verify.kernel.polynomials import composed, homogeneous, moved, ring
 
 MAX_BITS = 2_000_000
 """The size of the largest power that is multiplied out."""
-MAX_SHIFT = 1000
-"""The furthest apart that two gamma terms are related."""
 
 Operand: TypeAlias = "Term | int | fmpq"
 Powers: TypeAlias = dict["Atom", int]
-VARIABLES = ("real", "whole")
-BINDERS = ("sum", "product", "integral")
-
-
-class Atom:
-    """One indeterminate. Its kinds, with the meaning of `args`:
-
-    real, whole: a variable        member, count: a real or a whole member of the family `name`
-    function: an unknown function, with the orders of its derivatives after `name`
-    exp(x), log(x), abs(x), floor(x), sin(x), cos(x), atan(x), erf(x), pi, euler, gamma(x), rgamma(x) = 1/gamma(x)
-    root(x, c) = x^c for x >= 0 and 0 < c < 1        power(x, n) = x^n for x != 0 and whole n
-    sum, product, integral (body, low, high): an infinite end is the atom `infinity`
-    """
-
-    def __init__(self, kind: str, *args: "Term", name: str = "") -> None:
-        self.kind, self.name, self.args = kind, name, args
-        self.key = f"{kind}:{name!r}({','.join(arg.key for arg in args)})"
-        self.height: int = max((atom.height for arg in args for atom in arg.atoms), default=0)
-        self.free: frozenset[Atom] = frozenset().union(*(arg.free for arg in args))
-        if kind in VARIABLES:
-            self.free = frozenset([self])
-        elif kind in BINDERS:
-            self.height += 1
-            self.free = (args[0].free - {self.index}).union(args[1].free, args[2].free)
-
-    @cached_property
-    def index(self) -> "Atom":
-        """The variable that a sum, product or integral binds."""
-        return bound_variable(self.kind, self.args[0])
-
-    @cached_property
-    def term(self) -> "Term":
-        return Term((self,), _ring(1).gen(0), _ring(1).constant(1))
-
-    @cached_property
-    def kin(self) -> "Term | None":
-        """What this atom has in common with those that arithmetic must relate it to."""
-        if self.kind in ("gamma", "rgamma"):
-            return Atom("gamma", self.args[0] - self.args[0].offset.floor()).term
-        return self.args[0] if self.kind == "root" else None
-
-    @cached_property
-    def period(self) -> bool:
-        """Whether this is a power of -1."""
-        return self.kind == "power" and self.args[0] == -1
-
-    def __eq__(self, other: object) -> bool:
-        return isinstance(other, Atom) and self.key == other.key
-
-    def __hash__(self) -> int:
-        return hash(self.key)
-
-    def __lt__(self, other: "Atom") -> bool:
-        return self.key < other.key
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return _atom, (self.kind, self.name, self.args)
-
-    def __repr__(self) -> str:
-        return (self.name or self.kind) + (f"({', '.join(map(repr, self.args))})" if self.args else "")
-
-
-def bound_variable(kind: str, body: "Term") -> Atom:
-    """Named after the depth of what it encloses, so that equal sums look alike and none captures another's."""
-    height = max((atom.height for atom in body.atoms), default=0)
-    return Atom("real" if kind == "integral" else "whole", name=f"#{height}")
 
 
 class Term:
@@ -159,6 +92,10 @@ class Term:
 
     def everywhere(self) -> list[Atom]:
         """Its atoms at every depth, each once, inner before outer."""
+        return self._everywhere
+
+    @cached_property
+    def _everywhere(self) -> list[Atom]:
         inner = (atom for outer in self.atoms for arg in outer.args for atom in arg.everywhere())
         return list(dict.fromkeys([*inner, *self.atoms]))
 
@@ -170,9 +107,11 @@ class Term:
             inside = tuple(int(n) * mark for n, mark in zip(exponents, marks, strict=True))
             outside = tuple(n - m for n, m in zip(exponents, inside, strict=True))
             groups.setdefault(inside, {})[outside] = coefficient
-        ring = self.num.context()
         return [
-            (self.like(ring.from_dict(rest)), {a: n for a, n in zip(self.atoms, inside, strict=True) if n})
+            (
+                self.like(self.num.context().from_dict(rest)),
+                {a: n for a, n in zip(self.atoms, inside, strict=True) if n},
+            )
             for inside, rest in groups.items()
         ]
 
@@ -192,23 +131,31 @@ class Term:
 
     def replace(self, values: Mapping[Atom, "Term"]) -> "Term":
         """Put terms for its own atoms, not looking inside any. The denominator must stay nonzero."""
-        if all(values.get(atom, atom.term) == atom.term for atom in self.atoms):
+        if all(atom not in values or values[atom].atom is atom for atom in self.atoms):
             return self
         atoms, parts = in_common([values.get(atom, atom.term) for atom in self.atoms])
-        ring = _ring(len(atoms))
+        target = ring(len(atoms))
         if all(den.is_one() for _, den in parts):
-            top, bottom = (p.compose(*(num for num, _ in parts), ctx=ring) for p in (self.num, self.den))
+            top, bottom = (composed(p, [num for num, _ in parts], target) for p in (self.num, self.den))
         else:
             degrees = list(map(max, self.num.degrees(), self.den.degrees()))
-            top, bottom = (_homogeneous(p, parts, degrees, ring) for p in (self.num, self.den))
+            top, bottom = (homogeneous(p, parts, degrees, target) for p in (self.num, self.den))
         return _normal(atoms, top, bottom)
 
     def __add__(self, other: Operand) -> "Term":
-        atoms, ((a, b), (c, d)) = in_common([self, number(other)])
+        if not (other := number(other)).atoms:
+            return _normal(self.atoms, self.num + self.den * other.value, self.den) if other else self
+        if not self.atoms:
+            return other + self
+        atoms, ((a, b), (c, d)) = in_common([self, other])
         return _normal(atoms, a + c, b) if b == d else _normal(atoms, a * d + c * b, b * d)
 
     def __mul__(self, other: Operand) -> "Term":
-        atoms, ((a, b), (c, d)) = in_common([self, number(other)])
+        if not (other := number(other)).atoms:
+            return Term(self.atoms, self.num * other.value, self.den) if other else ZERO
+        if not self.atoms:
+            return other * self
+        atoms, ((a, b), (c, d)) = in_common([self, other])
         return _normal(atoms, a * c, b * d)
 
     def __truediv__(self, other: Operand) -> "Term":
@@ -216,6 +163,8 @@ class Term:
         return _normal(atoms, a * d, b * c)
 
     def __pow__(self, n: int) -> "Term":
+        if n == 1:
+            return self
         top, bottom = (self.num, self.den) if n >= 0 else (self.den, self.num)
         bits = max((c.height_bits() for c in (*top.coeffs(), *bottom.coeffs())), default=1)
         spread = min(len(top) + len(bottom) - 2, len(self.atoms))
@@ -263,7 +212,12 @@ class Term:
 
 
 def number(value: Operand) -> Term:
-    return value if isinstance(value, Term) else Term((), _ring(0).constant(value), _ring(0).constant(1))
+    return value if isinstance(value, Term) else _constant(value)
+
+
+@lru_cache(maxsize=1024, typed=True)
+def _constant(value: int | fmpq) -> Term:
+    return Term((), ring(0).constant(value), ring(0).constant(1))
 
 
 def monomial(powers: Powers) -> Term:
@@ -280,29 +234,22 @@ def multiplied(terms: Iterable[Term]) -> Term:
 
 def in_common(terms: list[Term]) -> tuple[tuple[Atom, ...], list[tuple[fmpq_mpoly, fmpq_mpoly]]]:
     """All their atoms, and each numerator and denominator as a polynomial in those."""
-    atoms = tuple(sorted({atom for term in terms for atom in term.atoms}))
-    ring, places = _ring(len(atoms)), {atom: place for place, atom in enumerate(atoms)}
-
-    def moved(term: Term) -> tuple[fmpq_mpoly, fmpq_mpoly]:
-        if len(term.atoms) == len(atoms):
-            return term.num, term.den
-        mapping = {old: places[atom] for old, atom in enumerate(term.atoms)}
-        return term.num.project_to_context(ring, mapping), term.den.project_to_context(ring, mapping)
-
-    return atoms, [moved(term) for term in terms]
+    atoms, places = _union(*[term.atoms for term in terms])
+    size = len(atoms)
+    return atoms, [
+        (term.num, term.den) if len(new) == size else (moved(term.num, size, new), moved(term.den, size, new))
+        for term, new in zip(terms, places, strict=True)
+    ]
 
 
-@cache
-def _ring(size: int) -> fmpq_mpoly_ctx:
-    return fmpq_mpoly_ctx.get(("x", size), "lex")
+@lru_cache(maxsize=8192)
+def _union(*groups: tuple[Atom, ...]) -> tuple[tuple[Atom, ...], list[dict[int, int]]]:
+    atoms = tuple(sorted({atom for group in groups for atom in group}))
+    return atoms, [dict(enumerate(map(atoms.index, group))) for group in groups]
 
 
-def _atom(kind: str, name: str, args: tuple[Term, ...]) -> Atom:
-    return Atom(kind, *args, name=name)
-
-
-def _term(atoms: tuple[Atom, ...], *polynomials: dict[tuple[int, ...], fmpq]) -> Term:
-    return Term(atoms, *map(_ring(len(atoms)).from_dict, polynomials))
+def _term(atoms: tuple[Atom, ...], *parts: dict[tuple[int, ...], fmpq]) -> Term:
+    return Term(atoms, *map(ring(len(atoms)).from_dict, parts))
 
 
 @lru_cache(maxsize=4096)
@@ -314,20 +261,16 @@ def _factors(term: Term) -> tuple[fmpq, list[tuple[Term, int]]]:
     return above / below, [(term.like(p), n) for p, n in signed]
 
 
-def _homogeneous(p: fmpq_mpoly, parts: list[Any], degrees: list[int], ring: fmpq_mpoly_ctx) -> fmpq_mpoly:
-    total = ring.constant(0)
-    for exponents, coefficient in p.terms():
-        powers = (a**n * b ** (top - n) for (a, b), n, top in zip(parts, exponents, degrees, strict=True))
-        total += prod(powers, start=ring.constant(coefficient))
-    return total
-
-
 def _trimmed(atoms: tuple[Atom, ...], num: fmpq_mpoly, den: fmpq_mpoly) -> Term:
-    used = [i for i, (m, n) in enumerate(zip(num.degrees(), den.degrees(), strict=True)) if m > 0 or n > 0]
+    if num.is_zero():
+        return ZERO
+    if all(degrees := num.degrees()):
+        return Term(atoms, num, den)
+    used = [i for i, (m, n) in enumerate(zip(degrees, den.degrees(), strict=True)) if m or n]
     if len(used) == len(atoms):
         return Term(atoms, num, den)
-    ring, mapping = _ring(len(used)), {old: new for new, old in enumerate(used)}
-    return Term(tuple(atoms[i] for i in used), *(p.project_to_context(ring, mapping) for p in (num, den)))
+    places = {old: new for new, old in enumerate(used)}
+    return Term(tuple([atoms[i] for i in used]), moved(num, len(used), places), moved(den, len(used), places))
 
 
 def _normal(atoms: tuple[Atom, ...], num: fmpq_mpoly, den: fmpq_mpoly) -> Term:
@@ -337,67 +280,10 @@ def _normal(atoms: tuple[Atom, ...], num: fmpq_mpoly, den: fmpq_mpoly) -> Term:
         num, den = num / common, den / common
     term = _trimmed(atoms, num, den)
     if any(atom.kin is not None or atom.period for atom in term.atoms):
-        return _with_roots_merged(_with_gammas_aligned(term))
+        from derive.verify.kernel.merging import merged
+
+        return merged(term)
     return term
-
-
-def _with_gammas_aligned(term: Term) -> Term:
-    """Move gamma terms up to the highest of their kin. Upwards, gamma(x + 1) = x gamma(x) never meets a pole."""
-    gammas = [atom for atom in term.atoms if atom.kind in ("gamma", "rgamma")]
-    values = {}
-    for atom in gammas:
-        kin = [other for other in gammas if other.kin == atom.kin]
-        top = max((other.args[0] for other in kin), key=lambda x: x.offset)
-        steps = (top - atom.args[0]).integer
-        if len(kin) > 1 and steps is not None and steps <= MAX_SHIFT:
-            rising = multiplied(atom.args[0] + i for i in range(steps))
-            if atom.kind == "gamma":
-                values[atom] = Atom("gamma", top).term / rising
-            elif any(other.kind == "gamma" for other in kin):
-                values[atom] = rising / Atom("gamma", top).term
-            else:
-                values[atom] = rising * Atom("rgamma", top).term
-    return term.replace(values)
-
-
-def _with_roots_merged(term: Term) -> Term:
-    """Leave at most one root of a radicand in a monomial, and none as a factor of the denominator."""
-    places = [i for i, atom in enumerate(term.atoms) if atom.kind == "root" or atom.period]
-    if not places:
-        return term
-
-    def crowded(exponents: tuple[int, ...]) -> bool:
-        bases = [term.atoms[i].kin or term.atoms[i] for i in places for _ in range(min(exponents[i], 2))]
-        return len(set(bases)) < len(bases)
-
-    def merged(polynomial: Term, divisor: Powers) -> Term:
-        parts = polynomial.collect(lambda atom: atom.kind == "root" or atom.period)
-        return added(rest * _merged(powers, divisor) for rest, powers in parts)
-
-    content = term.den.term_content().degrees()
-    divisor = {term.atoms[i]: int(content[i]) for i in places if content[i]}
-    if not divisor and not any(map(crowded, (*term.num.monoms(), *term.den.monoms()))):
-        return term
-    return merged(term.numerator, divisor) / merged(term.denominator, divisor)
-
-
-def _merged(powers: Powers, divisor: Powers) -> Term:
-    exponents: dict[Term, fmpq] = {}
-    result = ONE
-    for atom in sorted({*powers, *divisor}):
-        n = powers.get(atom, 0) - divisor.get(atom, 0)
-        if atom.period:
-            result *= atom.term if n % 2 else ONE
-        else:
-            exponents[atom.args[0]] = exponents.get(atom.args[0], 0) + n * atom.args[1].value
-    return result * multiplied(radical(base, exponent) for base, exponent in exponents.items())
-
-
-def radical(base: Term, exponent: fmpq) -> Term:
-    """`base^exponent` for a base that is not negative, nor zero if the exponent is."""
-    whole = exponent.floor()
-    power = base ** int(whole)
-    return power if whole == exponent else power * Atom("root", base, number(exponent - whole)).term
 
 
 ZERO, ONE = number(0), number(1)

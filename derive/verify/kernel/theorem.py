@@ -9,9 +9,9 @@ import sympy as sp
 
 from derive.verify.goal import ForEvery, Goal
 from derive.verify.kernel import signs as sg
-from derive.verify.kernel.errors import require
+from derive.verify.kernel.errors import Rejected, require
 from derive.verify.kernel.evidence import Cases, Evidence, Operation, Step
-from derive.verify.kernel.facts import Facts
+from derive.verify.kernel.facts import Facts, Thrift
 from derive.verify.kernel.premises import Assumption, conjuncts, parts_of, whole_subject
 from derive.verify.kernel.rules import establish, evaluate
 from derive.verify.kernel.statements import Setting, setting
@@ -58,8 +58,15 @@ def _restored(saved: bytes) -> Theorem:
     return Theorem(goal, evidence, method, _CHECKED)
 
 
-def check(goal: Goal, evidence: Evidence) -> Theorem:
+def check(goal: Goal, evidence: Evidence, thrift: Thrift | None = None) -> Theorem:
     """The theorem that the evidence proves. Raises `Rejected` if it proves none."""
+    try:
+        return _check(goal, evidence, thrift or Thrift())
+    except (TypeError, ValueError, LookupError, AttributeError) as error:
+        raise Rejected("the evidence is malformed") from error
+
+
+def _check(goal: Goal, evidence: Evidence, thrift: Thrift) -> Theorem:
     used: list[tuple[str, Step]] = []
 
     def replay(place: Hashable, operation: Operation, facts: Facts) -> Term:
@@ -69,7 +76,7 @@ def check(goal: Goal, evidence: Evidence) -> Theorem:
     for condition in evidence.provided:
         require(_is_excusable(condition, goal.lenient), "a condition may not be supplied")
     require(not evidence.termwise or may_take_termwise(goal), "convergence may not be supplied")
-    start, unread = setting(goal, evidence.provided, evidence.termwise, replay)
+    start, unread = setting(goal, evidence.provided, evidence.termwise, replay, thrift)
     require(unread.keys().isdisjoint(evidence.provided), "a supplied condition is not defined")
     require(start.facts.is_satisfiable(), "the assumptions are not shown to be consistent")
     for condition in evidence.provided:

@@ -2,8 +2,9 @@
 
 from collections.abc import Mapping
 
+from derive.verify.kernel.atoms import BINDERS, Atom, bound_variable
 from derive.verify.kernel.errors import require
-from derive.verify.kernel.terms import BINDERS, INFINITY, Atom, Term, bound_variable
+from derive.verify.kernel.terms import INFINITY, Term
 
 
 def renamed(term: Term, values: Mapping[Atom, Term]) -> Term:

@@ -2,7 +2,8 @@
 
 from collections.abc import Callable, Sequence
 
-from derive.verify.kernel.terms import ONE, ZERO, Atom, Term, in_common, monomial, multiplied
+from derive.verify.kernel.atoms import Atom
+from derive.verify.kernel.terms import ONE, ZERO, Term, in_common, monomial, multiplied
 from derive.verify.kernel.variables import renamed
 
 MAX_UNKNOWNS = 60

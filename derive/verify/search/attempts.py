@@ -2,6 +2,7 @@
 
 from contextlib import suppress
 from dataclasses import dataclass
+from math import inf
 
 from derive.verify.goal import Goal
 from derive.verify.kernel import Evidence, Rejected, Theorem, check
@@ -32,10 +33,11 @@ class _Supply(Exception):
 def prove(goal: Goal) -> Theorem | None:
     """A theorem of the goal, if the search finds evidence that the kernel accepts."""
     try:
+        effort = Effort()
         for eager in (True, False):
-            attempt = _Attempt(goal, Effort(), eager)
+            attempt = _Attempt(goal, effort, eager)
             if evidence := attempt.run():
-                return check(goal, evidence)
+                return check(goal, evidence, Effort(limit=inf))
             if not attempt.summed:
                 break
     except (Rejected, Exhausted, RecursionError):
@@ -58,7 +60,7 @@ class _Attempt:
             finder = Finder(self.effort, self.eager)
             self.effort.obstacles.clear()
             try:
-                start, unread = setting(self.goal, self.provided, self.termwise, finder)
+                start, unread = setting(self.goal, self.provided, self.termwise, finder, self.effort)
                 for error in unread.values():
                     self._excuse(error, in_case=False)
                     self.effort.obstacles.append(error)
@@ -95,7 +97,9 @@ class _Attempt:
         return False
 
     def _supply_range(self, obstacles: list[Rejected]) -> None:
-        for error in sorted(obstacles, key=lambda e: not isinstance(e, NotWhole)) if self.goal.lenient else ():
+        for error in (
+            sorted(obstacles, key=lambda e: not isinstance(e, NotWhole)) if self.goal.lenient else ()
+        ):
             with suppress(Rejected):
                 condition = Writer(self.goal).natural_range(error)
                 if condition is not None and condition not in self.provided:

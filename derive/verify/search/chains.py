@@ -5,10 +5,11 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from derive.verify.kernel import signs as sg
+from derive.verify.kernel.atoms import Atom
 from derive.verify.kernel.evidence import Statement, Step
 from derive.verify.kernel.facts import Facts
 from derive.verify.kernel.rules import reduced
-from derive.verify.kernel.terms import Atom, Term
+from derive.verify.kernel.terms import Term
 
 
 @dataclass(frozen=True)

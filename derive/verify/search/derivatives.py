@@ -4,11 +4,12 @@ from collections.abc import Iterator
 
 from derive.verify.kernel import functions
 from derive.verify.kernel import signs as sg
+from derive.verify.kernel.atoms import Atom
 from derive.verify.kernel.calculus import derivative, neighbourhood
 from derive.verify.kernel.errors import Rejected, require
 from derive.verify.kernel.evidence import Operation, Step
 from derive.verify.kernel.facts import Facts
-from derive.verify.kernel.terms import ONE, Atom, Term, added, number
+from derive.verify.kernel.terms import ONE, Term, added, number
 from derive.verify.search.algebra import classes, combination, degree, moves_with, moving_factors, root_of
 from derive.verify.search.primitives import slope_of
 

@@ -6,8 +6,11 @@ from dataclasses import dataclass, field
 
 from derive.verify.kernel.convergence import UnknownTerms
 from derive.verify.kernel.errors import NotWhole, Rejected, UnknownSign
+from derive.verify.kernel.facts import Facts, Thrift
+from derive.verify.kernel.terms import Term
+from derive.verify.search.sampling import looks_false
 
-MAX_TRIES = 900
+MAX_WORK = 9000
 """Counted, not timed, so that the same goal always has the same fate."""
 
 
@@ -16,17 +19,25 @@ class Exhausted(Exception):
 
 
 @dataclass
-class Effort:
-    tries: int = 0
+class Effort(Thrift):
+    limit: float = MAX_WORK
+    work: int = 0
     obstacles: list[Rejected] = field(default_factory=list)
     """Side conditions that stood in the way, and that a split into cases or a proviso might remove."""
+
+    def spend(self, work: int) -> None:
+        self.work += work
+        if self.work > self.limit:
+            raise Exhausted
+
+    def refuses(self, term: Term, wanted: int, facts: Facts) -> bool:
+        self.spend(1)
+        return looks_false(term, wanted, facts)
 
     @contextmanager
     def trying(self) -> Iterator[None]:
         """Something that the kernel may well reject."""
-        self.tries += 1
-        if self.tries > MAX_TRIES:
-            raise Exhausted
+        self.spend(3)
         try:
             yield
         except Rejected as error:

@@ -6,9 +6,10 @@ from dataclasses import replace
 from itertools import islice, product
 
 from derive.verify.kernel import signs as sg
+from derive.verify.kernel.atoms import BINDERS, Atom
 from derive.verify.kernel.errors import Rejected, UnknownSign, require
 from derive.verify.kernel.facts import Universal
-from derive.verify.kernel.terms import BINDERS, Atom, Term
+from derive.verify.kernel.terms import Term
 from derive.verify.kernel.variables import is_unknown
 from derive.verify.search.algebra import combination, quotient, root_of
 from derive.verify.search.chains import Chain

@@ -2,7 +2,8 @@
 
 from collections.abc import Sequence
 
-from derive.verify.kernel.terms import ONE, ZERO, Atom, Term, added, multiplied
+from derive.verify.kernel.atoms import Atom
+from derive.verify.kernel.terms import ONE, ZERO, Term, added, multiplied
 from derive.verify.search.algebra import (
     coefficients,
     combination,

@@ -3,12 +3,13 @@
 from collections.abc import Iterator, Sequence
 
 from derive.verify.kernel import signs as sg
+from derive.verify.kernel.atoms import Atom
 from derive.verify.kernel.errors import Rejected
 from derive.verify.kernel.evidence import Operation, Step
 from derive.verify.kernel.facts import Facts
 from derive.verify.kernel.rules.series import ratio as standard_ratio
 from derive.verify.kernel.substitution import aligned, checked, substitute
-from derive.verify.kernel.terms import HALF, ONE, Atom, Term, added, number
+from derive.verify.kernel.terms import HALF, ONE, Term, added, number
 from derive.verify.kernel.variables import is_infinite
 from derive.verify.search.algebra import coefficients, is_rational, moving_factors, root_of
 from derive.verify.search.gosper import essence, telescoped, with_ratio

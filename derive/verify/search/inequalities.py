@@ -8,13 +8,14 @@ from typing import TYPE_CHECKING
 
 from derive.verify.kernel import functions
 from derive.verify.kernel import signs as sg
+from derive.verify.kernel.atoms import Atom
 from derive.verify.kernel.calculus import derivative
 from derive.verify.kernel.errors import Rejected
 from derive.verify.kernel.evidence import Operation, Step
 from derive.verify.kernel.limits import end_value
 from derive.verify.kernel.rules import evaluate, reduced
 from derive.verify.kernel.substitution import aligned, substitute
-from derive.verify.kernel.terms import INFINITY, ONE, ZERO, Atom, Term, added, monomial, multiplied
+from derive.verify.kernel.terms import INFINITY, ONE, ZERO, Term, added, monomial, multiplied
 from derive.verify.kernel.variables import is_improper, is_infinite, is_unknown, opened
 from derive.verify.search.algebra import root_of
 from derive.verify.search.chains import Chain

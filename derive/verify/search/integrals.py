@@ -6,13 +6,14 @@ from typing import TYPE_CHECKING
 
 from derive.verify.kernel import functions
 from derive.verify.kernel import signs as sg
+from derive.verify.kernel.atoms import Atom
 from derive.verify.kernel.errors import Rejected
 from derive.verify.kernel.evidence import Operation, Step
 from derive.verify.kernel.facts import Facts
 from derive.verify.kernel.limits import limit_at
 from derive.verify.kernel.rules.integrals import changed
 from derive.verify.kernel.substitution import fixed_body
-from derive.verify.kernel.terms import INFINITY, ONE, ZERO, Atom, Term, number
+from derive.verify.kernel.terms import INFINITY, ONE, ZERO, Term, number
 from derive.verify.kernel.variables import is_infinite
 from derive.verify.search.algebra import (
     classes,

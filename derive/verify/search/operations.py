@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from derive.verify.kernel import ranges
 from derive.verify.kernel import signs as sg
+from derive.verify.kernel.atoms import Atom
 from derive.verify.kernel.errors import Rejected, UnknownSign, require
 from derive.verify.kernel.evidence import Operation, Step
 from derive.verify.kernel.facts import Facts
@@ -15,7 +16,7 @@ from derive.verify.kernel.rules import evaluate
 from derive.verify.kernel.rules.rearranging import at_parameter, reindexed
 from derive.verify.kernel.rules.registry import require_forwards
 from derive.verify.kernel.substitution import substitute
-from derive.verify.kernel.terms import INFINITY, ONE, ZERO, Atom, Term
+from derive.verify.kernel.terms import INFINITY, ONE, ZERO, Term
 from derive.verify.kernel.variables import is_infinite, is_unknown, renamed
 from derive.verify.search import derivatives, integrals, sums
 from derive.verify.search.algebra import root_of

@@ -5,10 +5,11 @@ from contextlib import suppress
 
 from derive.verify.kernel import functions
 from derive.verify.kernel import signs as sg
+from derive.verify.kernel.atoms import Atom
 from derive.verify.kernel.calculus import derivative
 from derive.verify.kernel.errors import Rejected
 from derive.verify.kernel.facts import Facts
-from derive.verify.kernel.terms import HALF, ONE, ZERO, Atom, Term, added, number
+from derive.verify.kernel.terms import HALF, ONE, ZERO, Term, added, number
 from derive.verify.search.algebra import (
     classes,
     coefficients,

@@ -7,11 +7,12 @@ import sympy as sp
 from derive.core.symbols import is_integer
 from derive.verify.goal import ForEvery, Goal
 from derive.verify.kernel import signs as sg
+from derive.verify.kernel.atoms import BINDERS, Atom
 from derive.verify.kernel.axioms import with_same_sign
 from derive.verify.kernel.errors import NotWhole, Rejected, UnknownSign, require
 from derive.verify.kernel.facts import Facts
 from derive.verify.kernel.premises import Assumption, parts_of
-from derive.verify.kernel.terms import BINDERS, Atom, Term, added, monomial
+from derive.verify.kernel.terms import Term, added, monomial
 from derive.verify.kernel.variables import is_infinite, is_unknown
 
 PREMISE = "premise"

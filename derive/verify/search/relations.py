@@ -5,12 +5,13 @@ from contextlib import suppress
 from itertools import permutations
 
 from derive.verify.kernel import signs as sg
+from derive.verify.kernel.atoms import BINDERS, Atom
 from derive.verify.kernel.errors import Rejected
 from derive.verify.kernel.evidence import Operation, Step
 from derive.verify.kernel.facts import Facts
 from derive.verify.kernel.rules.rearranging import reindexed
 from derive.verify.kernel.substitution import aligned
-from derive.verify.kernel.terms import BINDERS, HALF, ONE, Atom, Term, added, number
+from derive.verify.kernel.terms import HALF, ONE, Term, added, number
 from derive.verify.kernel.variables import is_infinite, is_unknown, opened
 from derive.verify.search.algebra import classes, combination, is_rational, moves_with, root_of
 from derive.verify.search.chains import Chain

@@ -1,62 +1,98 @@
-"""A glance at a statement in floats, to save looking for a proof of what is false. It never settles anything."""
+"""Points in floats that meet the facts, to save looking for a proof of what is false. They settle nothing."""
 
 import math
 from collections.abc import Iterator
-from itertools import islice, product
-from random import Random
+from itertools import product
+from typing import Any
+from zlib import crc32
 
 from derive.verify.kernel import signs as sg
-from derive.verify.kernel.evidence import Statement
-from derive.verify.kernel.facts import Facts
+from derive.verify.kernel.atoms import Atom
+from derive.verify.kernel.facts import Facts, Universal
 from derive.verify.kernel.solver import Condition
-from derive.verify.kernel.terms import Atom, Term
+from derive.verify.kernel.terms import Term
+from derive.verify.kernel.variables import is_unknown
 
-TRIES, ENOUGH = 40, 8
-_TOLERANCE = 1e-7
+POINTS = 10
+_REPAIRS = 14
+_TOLERANCE = 1e-8
 _LONGEST = 40
-_FUNCTIONS = {
+_SIZES = (0.1, 0.9, 0.9, 4.0, 0.9, 4.0, -2.0, 1.9, -0.5, 0.03)
+_FUNCTIONS: dict[str, Any] = {
     "exp": math.exp, "log": math.log, "abs": abs, "root": math.pow, "power": math.pow, "gamma": math.gamma,
     "rgamma": lambda x: 0.0 if x <= 0 and x == int(x) else 1 / math.gamma(x), "pi": lambda: math.pi,
-    "sin": math.sin, "cos": math.cos, "atan": math.atan, "erf": math.erf,
+    "sin": math.sin, "cos": math.cos, "atan": math.atan, "erf": math.erf, "euler": lambda: 0.5772156649015329,
+    "floor": lambda x: math.floor(x + 1e-12),
 }  # fmt: skip
+_UNDEFINED = (ArithmeticError, ValueError)
+
+Place = tuple[Any, ...]
+"""The name of a variable, a family or a function, followed by its indices or arguments."""
 
 
-class _Point:
-    """Values for variables and members of families, drawn as they are asked for."""
+class Unreadable(Exception):
+    """An integral or a series, which is not evaluated."""
 
-    def __init__(self, seed: int) -> None:
-        self.seed = seed
-        self.bound: dict[Atom, float] = {}
 
-    def _drawn(self, atom: Atom, *indices: float) -> float:
-        family, member = Random(f"{self.seed}{atom.name}"), Random(f"{self.seed}{atom.name}{indices}")
+def _uniform(*key: object) -> float:
+    return (crc32(repr(key).encode()) * 2654435761 % 2**32) ** 2 % 1_000_003 / 1_000_003
+
+
+class Point:
+    """Values for variables, members and functions, drawn as they are asked for."""
+
+    def __init__(self, seed: int, chosen: dict[Place, float], draws: dict[str, int]) -> None:
+        self.seed, self.chosen, self.draws = seed, chosen, draws
+        self.values: dict[Atom, float] = {}
+        self.signs: dict[Term, int] = {}
+        self.indices: set[int] = set()
+        """The indices of the members that have been looked at."""
+
+    def at(self, values: dict[Place, float]) -> "Point":
+        point = Point(self.seed, self.chosen | values, self.draws)
+        point.indices = self.indices
+        return point
+
+    def redrawn(self, name: str) -> "Point":
+        chosen = {place: value for place, value in self.chosen.items() if place[0] != name}
+        return Point(self.seed, chosen, self.draws | {name: self.draws.get(name, 0) + 1})
+
+    def place(self, atom: Atom) -> Place:
+        return atom.name, *(round(self.value(arg), 9) + 0.0 for arg in atom.args)
+
+    def _drawn(self, atom: Atom) -> float:
+        place = self.place(atom)
+        if atom.kind in ("member", "count"):
+            self.indices.update(map(int, place[1:]))
+        if place in self.chosen:
+            return self.chosen[place]
+        draw = self.draws.get(atom.name, 0)
+        share = _uniform(self.seed, draw, *place)
         if atom.kind in ("whole", "count"):
-            return member.randrange(-1, 8)
-        size = family.choice((0.12, 0.9, 0.9, 0.9, 4.0, 4.0, -2.0 if self.seed % 3 == 0 else 1.7))
-        return size * member.uniform(0.3 if indices else 0.05, 1)
+            return math.floor(share * 8) - (1 if len(place) == 1 else -draw)
+        size = _SIZES[int(_uniform(self.seed, atom.name, draw) * len(_SIZES))]
+        return size * (0.05 + 0.95 * share if len(place) == 1 else 0.45 + 0.55 * share)
 
     def _of_atom(self, atom: Atom) -> float:
+        if atom.kind in ("real", "whole") or is_unknown(atom):
+            return self._drawn(atom)
         if atom.kind in ("sum", "product"):
             low, high = (round(self.value(end)) for end in atom.args[1:])
             if high - low > _LONGEST:
                 raise OverflowError
-            terms = [self.at({atom.index: k}).value(atom.args[0]) for k in range(low, high + 1)]
+            terms = [self.at({(atom.index.name,): k}).value(atom.args[0]) for k in range(low, high + 1)]
             return math.fsum(terms) if atom.kind == "sum" else math.prod(terms)
-        if atom in self.bound:
-            return self.bound[atom]
-        args = [float(self.value(arg)) for arg in atom.args]
-        drawn = atom.kind in ("real", "whole", "member", "count")
-        return self._drawn(atom, *args) if drawn else _FUNCTIONS[atom.kind](*args)  # type: ignore[operator]
-
-    def at(self, values: dict[Atom, float]) -> "_Point":
-        point = _Point(self.seed)
-        point.bound = self.bound | values
-        return point
+        if atom.kind not in _FUNCTIONS:
+            raise Unreadable
+        return _FUNCTIONS[atom.kind](*map(self.value, atom.args))
 
     def _monomials(self, term: Term) -> list[float]:
-        values = {atom: self._of_atom(atom) for atom in term.atoms}
+        values = self.values
+        for atom in term.atoms:
+            if atom not in values:
+                values[atom] = self._of_atom(atom)
         return [
-            float(c) * math.prod(values[a] ** n for a, n in powers.items()) for c, powers in term.monomials
+            float(c) * math.prod([values[a] ** n for a, n in powers.items()]) for c, powers in term.monomials
         ]
 
     def value(self, term: Term) -> float:
@@ -64,37 +100,105 @@ class _Point:
         return top if term.den.is_one() else top / math.fsum(self._monomials(term.denominator))
 
     def sign(self, term: Term) -> int:
-        """`NULL` for whatever is within rounding of zero."""
-        parts = self._monomials(term)
-        if not abs(math.fsum(parts)) > _TOLERANCE * (math.fsum(map(abs, parts)) + _TOLERANCE):
-            return sg.NULL
-        return sg.POSITIVE if self.value(term) > 0 else sg.NEGATIVE
+        """`NULL` for whatever is within rounding of zero, and no sign for what is undefined."""
+        if term not in self.signs:
+            try:
+                parts = self._monomials(term)
+                small = not abs(math.fsum(parts)) > _TOLERANCE * (math.fsum(map(abs, parts)) + _TOLERANCE)
+                self.signs[term] = sg.NULL if small else sg.POSITIVE if self.value(term) > 0 else sg.NEGATIVE
+            except _UNDEFINED:
+                self.signs[term] = 0
+        return self.signs[term]
 
-    def meets(self, conditions: tuple[Condition, ...]) -> bool:
-        return all(self.sign(term) & signs for term, signs in conditions)
+    def broken(self, conditions: tuple[Condition, ...]) -> Condition | None:
+        return next((each for each in reversed(conditions) if not self.sign(each[0]) & each[1]), None)
 
-    def meets_all(self, facts: Facts) -> bool:
-        return self.meets(facts.known) and all(
-            not point.meets(each.where) or point.meets((each.condition,))
-            for each in facts.universal
-            for values in product(range(9 if len(each.variables) < 3 else 3), repeat=len(each.variables))
-            for point in [self.at(dict(zip(each.variables, values, strict=True)))]
-        )
+    def respects(self, universal: Universal) -> bool:
+        """Whether it holds at the indices that have been looked at."""
+        indices = sorted(self.indices)[:12] or [1]
+        for values in product(indices, repeat=len(universal.variables)):
+            point = self.at({(v.name,): k for v, k in zip(universal.variables, values, strict=True)})
+            point.indices = set()
+            if not point.broken(universal.where) and point.broken((universal.condition,)):
+                return False
+        return True
+
+    def mended(self, term: Term, signs: int, turn: int) -> "Point":
+        """Nearer to meeting a condition: by solving it for an atom, or else by another draw."""
+        share = _uniform(self.seed, turn, len(term.key))
+        free = [a for a in term.atoms if a.kind in ("real", "whole", "function", "member")]
+        lines = [(a, line) for a in free if not (a.args and signs != sg.NULL) and (line := term.linear_in(a))]
+        if lines and (turn % 4 < 3 or signs == sg.NULL):
+            atom, (slope, rest) = lines[int(share * len(lines)) if turn else 0]
+            try:
+                root, rising = -self.value(rest) / self.value(slope), self.value(slope / term.denominator) > 0
+                side = 0 if signs == sg.NULL else 1 if rising == bool(signs & sg.POSITIVE) else -1
+                value = root + side * (0.05 + 0.8 * _uniform(share)) * (abs(root) or 1)
+                if atom.kind == "whole":
+                    value = round(root) + side * int(_uniform(share) * 3)
+                return self.at({self.place(atom): value})
+            except _UNDEFINED:
+                pass
+        names = _names(term)
+        return self.redrawn(names[int(share * len(names))]) if names else self
 
 
-def looks_false(statement: Statement) -> bool:
-    facts = statement.facts
-    if any(each.condition[1] == sg.NULL for each in facts.universal):
+def _names(term: Term) -> list[str]:
+    families = [atom.name for atom in term.everywhere() if is_unknown(atom)]
+    return sorted({*families, *(atom.name for atom in term.free if atom.name[:2] != "#u")})
+
+
+def _point(facts: Facts, size: int, seed: int) -> Point | None:
+    """A point that meets the first so many facts, and is kept for all that begin with those."""
+    known = facts.known[:size]
+    points = facts.cache.setdefault(("points", known, facts.universal), {})
+    if seed not in points:
+        point = _point(facts, size - 1, seed) if size else Point(seed, {}, {})
+        points[seed] = point and _repaired(point, known, facts, fresh=not size)
+    return points[seed]
+
+
+def _repaired(point: Point, known: tuple[Condition, ...], facts: Facts, fresh: bool) -> Point | None:
+    for turn in range(_REPAIRS * (3 if fresh else 1)):
+        draws = point.draws
+        if condition := point.broken(known):
+            point = point.mended(*condition, turn)
+            fresh |= point.draws is not draws
+        elif fresh and (each := next((u for u in _bounds(facts) if not point.respects(u)), None)):
+            names = _names(each.condition[0]) or [""]
+            point = point.redrawn(names[int(_uniform(point.seed, turn) * len(names))])
+        else:
+            return point
+    return None
+
+
+def _bounds(facts: Facts) -> list[Universal]:
+    return [each for each in facts.universal if each.condition[1] != sg.NULL]
+
+
+def signs_seen(term: Term, facts: Facts) -> Iterator[tuple[int, Point]]:
+    """The sign at each of a few points. The conditions on families are for `is_allowed` to look at."""
+    near = {scope.variable for scope in facts.scopes if scope.guide}
+    unknown = any(map(is_unknown, term.everywhere()))
+    if not term.free.isdisjoint(near) or (unknown and len(_bounds(facts)) < len(facts.universal)):
+        return
+    try:
+        for seed in range(POINTS):
+            if point := _point(facts, len(facts.known), seed):
+                yield point.sign(term), point
+    except Unreadable:
+        return
+
+
+def is_allowed(point: Point, facts: Facts) -> bool:
+    try:
+        return all(point.respects(each) for each in _bounds(facts))
+    except Unreadable:
         return False
 
-    def signs() -> Iterator[int]:
-        for point in map(_Point, range(TRIES)):
-            try:
-                if point.meets_all(facts):
-                    yield point.sign(statement.term)
-            except (ArithmeticError, ValueError):
-                continue
-            except KeyError:  # An integral, a series or an unknown function.
-                return
 
-    return any(not sign & (statement.signs | sg.NULL) for sign in islice(signs(), ENOUGH))
+def looks_false(term: Term, signs: int, facts: Facts) -> bool:
+    """Whether a point is found where the term has another sign. Only a whole number is taken to be zero."""
+    if not term.is_whole or not term.atoms:
+        signs |= sg.NULL
+    return any(sign & ~signs and is_allowed(point, facts) for sign, point in signs_seen(term, facts))

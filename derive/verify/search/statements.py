@@ -4,10 +4,11 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 
 from derive.verify.kernel import signs as sg
+from derive.verify.kernel.atoms import BINDERS, Atom
 from derive.verify.kernel.errors import UnknownSign
 from derive.verify.kernel.evidence import Statement, Step
 from derive.verify.kernel.rules import reduced
-from derive.verify.kernel.terms import BINDERS, ZERO, Atom, Term, added, monomial, number
+from derive.verify.kernel.terms import ZERO, Term, added, monomial, number
 from derive.verify.kernel.variables import is_unknown
 from derive.verify.search import inequalities, termwise
 from derive.verify.search.algebra import root_of
@@ -42,7 +43,7 @@ class Prover:
             return Step("absurd") if self.depth and statement.facts.is_absurd() else None
         effort, start = self.finder.effort, Chain(statement)
         seen = len(effort.obstacles)
-        if looks_false(statement):
+        if looks_false(statement.term, statement.signs, statement.facts):
             sizes = (atom.args[0] for atom in start.standing(start.term) if atom.kind == "abs")
             effort.obstacles += [
                 UnknownSign(x, sg.POSITIVE, start.facts) for x in sizes if x.atom and not self.depth

@@ -5,11 +5,12 @@ from contextlib import suppress
 from typing import TYPE_CHECKING
 
 from derive.verify.kernel import ranges
+from derive.verify.kernel.atoms import Atom
 from derive.verify.kernel.errors import Rejected
 from derive.verify.kernel.evidence import Operation, Step
 from derive.verify.kernel.facts import Facts
 from derive.verify.kernel.substitution import substitute
-from derive.verify.kernel.terms import ONE, ZERO, Atom, Term
+from derive.verify.kernel.terms import ONE, ZERO, Term
 from derive.verify.kernel.variables import is_infinite
 from derive.verify.search.algebra import classes, root_of
 from derive.verify.search.hypergeometric import Part, ratio_of, reduced_to, standard_bases

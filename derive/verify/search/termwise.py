@@ -4,11 +4,12 @@ from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING
 
 from derive.verify.kernel import signs as sg
+from derive.verify.kernel.atoms import Atom
 from derive.verify.kernel.evidence import Operation, Statement, Step
 from derive.verify.kernel.facts import Facts, Universal
 from derive.verify.kernel.rules import reduced
 from derive.verify.kernel.substitution import substitute
-from derive.verify.kernel.terms import ONE, Atom, Term, added
+from derive.verify.kernel.terms import ONE, Term, added
 from derive.verify.kernel.variables import is_infinite, is_unknown, opened, renamed
 from derive.verify.search.chains import Chain
 from derive.verify.search.equations import assignments, stem

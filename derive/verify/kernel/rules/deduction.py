@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from derive.verify.kernel import functions
 from derive.verify.kernel import signs as sg
+from derive.verify.kernel.atoms import BINDERS, Atom
 from derive.verify.kernel.calculus import derivative, is_continuous, neighbourhood
 from derive.verify.kernel.errors import Rejected, require
 from derive.verify.kernel.evidence import Operation, Statement, Step
@@ -12,7 +13,7 @@ from derive.verify.kernel.facts import Facts, Universal
 from derive.verify.kernel.limits import end_value
 from derive.verify.kernel.rules.registry import finite, inference, require_forwards
 from derive.verify.kernel.substitution import aligned, checked, fixing, substitute
-from derive.verify.kernel.terms import BINDERS, Atom, Term
+from derive.verify.kernel.terms import Term
 from derive.verify.kernel.variables import is_infinite, renamed
 
 
@@ -114,6 +115,7 @@ def rewrite(statement: Statement, atom: Atom, step: Step) -> list[Statement]:
     """Put for a sum, a product or an integral its value by some method."""
     facts = statement.facts
     require(atom.kind in BINDERS, "not a sum, a product or an integral")
+    require(all(map(facts.has_in_scope, atom.free)), "a variable is outside its scope")
     ends = [end if is_infinite(end) else checked(end, facts) for end in atom.args[1:]]
     return [_replacing(statement, atom, finite(Operation.of(atom).over(*ends), step, facts))]
 
@@ -210,6 +212,7 @@ def monotone(statement: Statement, x: Atom, start: Term, first: int, slope: int)
     require(not sg.plus(first, slope) & ~statement.signs, "that does not give the sign")
     start = start if is_infinite(start) else checked(start, facts)
     require(x.kind in ("real", "whole", "member"), "not a variable")
+    require(checked(x.term, facts) == x.term, "not a variable")
     forwards = (
         start.num.leading_coefficient() < 0
         if is_infinite(start)

@@ -4,6 +4,7 @@ from contextlib import suppress
 
 from derive.verify.kernel import functions
 from derive.verify.kernel import signs as sg
+from derive.verify.kernel.atoms import Atom
 from derive.verify.kernel.calculus import derivative, is_continuous
 from derive.verify.kernel.errors import Rejected, require
 from derive.verify.kernel.evidence import Operation, Step
@@ -11,7 +12,7 @@ from derive.verify.kernel.facts import Facts
 from derive.verify.kernel.limits import end_value, limit_at
 from derive.verify.kernel.rules.registry import finite, method, require_equal
 from derive.verify.kernel.substitution import checked, fixed_body, gathered, substitute
-from derive.verify.kernel.terms import INFINITY, ZERO, Atom, Term
+from derive.verify.kernel.terms import INFINITY, ZERO, Term
 from derive.verify.kernel.variables import is_infinite
 
 

@@ -1,13 +1,14 @@
 """Methods that rearrange a sum, a product or an integral."""
 
 from derive.verify.kernel import signs as sg
+from derive.verify.kernel.atoms import BINDERS, Atom
 from derive.verify.kernel.calculus import is_granted
 from derive.verify.kernel.errors import require
 from derive.verify.kernel.evidence import Operation, Step
 from derive.verify.kernel.facts import Facts
 from derive.verify.kernel.rules.registry import finite, method, require_equal, require_forwards
 from derive.verify.kernel.substitution import checked, gathered, substitute
-from derive.verify.kernel.terms import BINDERS, INFINITY, Atom, Term, added
+from derive.verify.kernel.terms import INFINITY, Term, added
 from derive.verify.kernel.variables import is_infinite
 
 

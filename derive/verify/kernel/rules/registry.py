@@ -3,11 +3,12 @@
 from collections.abc import Callable
 
 from derive.verify.kernel import signs as sg
+from derive.verify.kernel.atoms import BINDERS
 from derive.verify.kernel.errors import NotWhole, require
 from derive.verify.kernel.evidence import Operation, Statement, Step
 from derive.verify.kernel.facts import Facts
 from derive.verify.kernel.substitution import aligned
-from derive.verify.kernel.terms import BINDERS, INFINITY, Term
+from derive.verify.kernel.terms import INFINITY, Term
 from derive.verify.kernel.variables import is_infinite
 
 METHODS: dict[str, tuple[Callable[..., Term], tuple[str, ...]]] = {}

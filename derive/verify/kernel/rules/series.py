@@ -4,6 +4,7 @@ from flint import fmpq
 
 from derive.verify.kernel import functions
 from derive.verify.kernel import signs as sg
+from derive.verify.kernel.calculus import is_continuous
 from derive.verify.kernel.errors import Rejected, require
 from derive.verify.kernel.evidence import Operation, Step
 from derive.verify.kernel.facts import Facts
@@ -135,6 +136,7 @@ def diverges(operation: Operation, facts: Facts) -> Term:
     whole = operation.kind == "sum"
     variable, inner = facts.between(operation.low, INFINITY, whole=whole)
     body = operation.body(variable.term, inner)
+    require(whole or is_continuous(body, variable, inner), "an integrand may not be continuous")
     x, place, far = approach(INFINITY, 1, facts, whole=whole)
     far.need(term := substitute(body, {variable: place}, far), sg.POSITIVE)
     require_bounded(1 / (x.term * term), x, far)

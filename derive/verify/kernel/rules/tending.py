@@ -1,6 +1,7 @@
 """Methods for limits, and for derivatives of any order."""
 
 from derive.verify.kernel import signs as sg
+from derive.verify.kernel.atoms import Atom
 from derive.verify.kernel.calculus import derivative, neighbourhood
 from derive.verify.kernel.errors import NotWhole, require
 from derive.verify.kernel.evidence import Operation, Step
@@ -8,7 +9,7 @@ from derive.verify.kernel.facts import Facts
 from derive.verify.kernel.limits import approach, limit
 from derive.verify.kernel.rules.registry import finite, method, require_equal
 from derive.verify.kernel.substitution import checked, substitute
-from derive.verify.kernel.terms import INFINITY, Atom, Term, number
+from derive.verify.kernel.terms import INFINITY, Term, number
 from derive.verify.kernel.variables import is_infinite
 
 
