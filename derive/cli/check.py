@@ -3,7 +3,7 @@
 import os
 import sys
 import time
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -18,7 +18,6 @@ if TYPE_CHECKING:
     from derive.documents.report import CheckedStep, Report
 
 WATCH_INTERVAL = 0.3
-LONGEST_SHOWN = 400
 
 
 def check(
@@ -126,67 +125,27 @@ def _checked(paths: list[Path], shared: dict[str, Any], preambles: list[Path], c
 
 
 def _show(report: "Report", *, json: bool, everything: bool, strict: bool) -> None:
+    from derive.documents.printing import annotation
+
     for note in report.notes:
         print(printable(note), file=sys.stderr)
     if json:
         print_json(report.to_json())
         return
-    quiet = ("given", "proved") if strict else ("given", "proved", "tested", "approximate")
-    for step in report.steps:
-        if everything or step.verdict.status not in quiet or (strict and not step.is_plain):
-            print("\n".join(_lines(step)), end="\n\n" if step.source or len(report.steps) > 1 else "\n")
-            if os.environ.get("GITHUB_ACTIONS") == "true" and step.source and not step.is_plain:
-                print(_annotation(step, strict))
-    if any(step.source for step in report.steps) or len(report.steps) != 1:
+    is_one_claim = len(report.steps) == 1 and not report.steps[0].source
+    shown = [step for step in report if everything or step.needs_attention(strict=strict)]
+    # What is false comes last, where a long report leaves it on the screen.
+    for step in shown if everything else sorted(shown, key=lambda step: step.status == "refuted"):
+        print(_coloured(step), end="\n" if is_one_claim else "\n\n")
+        if os.environ.get("GITHUB_ACTIONS") == "true" and step.source and step.needs_attention(strict=strict):
+            print(printable(annotation(step, strict=strict)))
+    if not is_one_claim:
         print(styled(report.summary(), bold=True))
 
 
-def _lines(step: "CheckedStep") -> Iterator[str]:
-    status = step.verdict.status
-    label = f" ({step.label})" if step.label else ""
-    mark = styled(status, STATUS_COLOURS.get(status), bold=True)
-    yield f"{styled(printable(step.where), bold=True)}: {mark}{printable(label)}" if step.source else mark
-    if step.source:
-        yield f"    {_shortened(step.source.strip())}"
-    yield from (f"  {term:<15} {_shortened(detail)}" for term, detail in _details(step))
-
-
-def _details(step: "CheckedStep") -> Iterator[tuple[str, str]]:
-    verdict = step.verdict
-    point = ", ".join(f"{name} = {value}" for name, value in (verdict.counterexample or {}).items())
-    details = {
-        "read as": verdict.read_as,
-        "assuming": ", ".join(verdict.assumptions),
-        "provided": ", ".join(verdict.provided),
-        "counterexample": point,
-        "sides": verdict.sides and "left {}, right {}".format(*verdict.sides),
-        "difference": verdict.difference,
-        "correction": verdict.correction,
-        "method": verdict.method if verdict.status != "refuted" else None,
-        "reason": verdict.reason,
-        "hint": step.hint,
-    }
-    return ((term, detail) for term, detail in details.items() if detail)
-
-
-def _shortened(text: str) -> str:
-    return printable(
-        " ".join(text.split("\n"))
-        if len(text) <= LONGEST_SHOWN
-        else f"{text[:LONGEST_SHOWN]}...".replace("\n", " ")
-    )
-
-
-def _annotation(step: "CheckedStep", strict: bool) -> str:
-    """A workflow command, which GitHub shows beside the line."""
-
-    def escaped(text: str, also: str = "") -> str:
-        return "".join(f"%{ord(c):02X}" if c in f"%\r\n{also}" else c for c in text)
-
-    status = step.verdict.status
-    level = "error" if strict or status == "refuted" else "warning" if status == "unreadable" else "notice"
-    message = "\n".join(f"{term}: {_shortened(detail)}" for term, detail in _details(step))
-    return f"::{level} file={escaped(step.file, ':,')},line={step.line},title=derive%3A {status}::{escaped(message)}"
+def _coloured(step: "CheckedStep") -> str:
+    first, newline, rest = printable(str(step)).partition("\n")
+    return styled(first, STATUS_COLOURS.get(step.status), bold=True) + newline + rest
 
 
 def _watch(run: Callable[[], "Report"], paths: list[Path]) -> None:

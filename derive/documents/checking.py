@@ -2,18 +2,19 @@
 
 import os
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import TypeAlias
 
 from derive.core.errors import InputError
+from derive.core.files import read_text
 from derive.core.workers import Progress
 from derive.documents.judging import Oracle, judge
 from derive.documents.planning import plans_of
 from derive.documents.planning.plans import Plan
 from derive.documents.report import CheckedStep, Report
 from derive.documents.sources import MARKDOWN, SUFFIXES, events_of
-from derive.documents.sources.events import Directive, Event, Place
+from derive.documents.sources.events import Directive, Place
 from derive.documents.sources.macros import Macros
 from derive.documents.sources.project import Project
 from derive.documents.sources.tex import TexReader, expanded_text
@@ -39,21 +40,25 @@ def check_files(
 
     `assume` and `let` act as directives at the top of each file, and `preamble` names LaTeX files whose
     macros it may use. `timeout` is the CPU time for one attempt at a step. With `cache`, what was worked
-    out in an earlier run is not worked out again. No code in a document is ever run.
+    out in an earlier run is not worked out again. `progress(done, total)` is called as work finishes, and
+    `scheduler` is the address of a Dask cluster to work on. No code in a document is ever run.
+
+    Raises `InputError` if a file or a directive cannot be used.
     """
     check_all([], timeout=timeout)
     options = [(word, text) for word, texts in (("assume", assume), ("let", let)) for text in _several(texts)]
     directives = [Directive(f"{word} {text}", Place(f"--{word}", 1, text)) for word, text in options]
     preambles = [Path(path) for path in _several(preamble)]
-    plans: list[Plan] = []
-    projects = []
-    for path in _documents(paths):
-        projects.append(project := Project(path, preambles))
-        events: list[Event] = [*directives, *events_of(path, project, Macros(), preambles)]
-        plans += plans_of(events, project)
+    projects = {path: Project(path, preambles) for path in _documents(paths)}
+    events = {path: events_of(path, project, Macros(), preambles) for path, project in projects.items()}
+    plans = [
+        plan
+        for path in _outermost(projects)
+        for plan in plans_of([*directives, *events.pop(path)], projects[path])
+    ]
     judge(plans, Oracle(timeout, progress, scheduler, cache))
-    notes = dict.fromkeys(note for project in projects for note in project.notes)
-    files = dict.fromkeys(file for project in projects for file in project.files)
+    notes = dict.fromkeys(note for project in projects.values() for note in project.notes)
+    files = dict.fromkeys(file for project in projects.values() for file in project.files)
     return Report(tuple(map(_step, plans)), tuple(notes), tuple(files))
 
 
@@ -70,7 +75,7 @@ def check_claims(
     """Claims from the command line, each as one step."""
     macros, place = Macros(), Place("-e", 1)
     for path in preamble:
-        list(TexReader(Project(path), macros).events(path, preamble_only=True))
+        list(TexReader(Project(path), macros).events(path, read_text(path), preamble_only=True))
 
     def expanded(texts: Iterable[str]) -> tuple[str, ...]:
         return tuple(expanded_text(text, place, macros) for text in texts)
@@ -87,16 +92,31 @@ def _several(items: Paths) -> list[str]:
 def _documents(paths: Paths) -> list[Path]:
     found: dict[Path, Path] = {}
     for path in map(Path, _several(paths)):
-        within = sorted(filter(_is_document, path.rglob("*"))) if os.path.isdir(path) else [path]
+        within = sorted(_within(path)) if os.path.isdir(path) else [path]
         if not within:
             raise InputError("this folder holds no document", str(path), "Name .tex, .md or .ipynb files.")
         found |= {Path(os.path.realpath(each)): each for each in within}
     return list(found.values())
 
 
-def _is_document(path: Path) -> bool:
-    hidden = any(re.match(r"\.[^.]", part) for part in path.parts[-4:])
-    return path.suffix.lower() in SUFFIXES and path.is_file() and not hidden
+def _within(folder: Path) -> Iterator[Path]:
+    for parent, folders, names in os.walk(folder):
+        folders[:] = [name for name in folders if not name.startswith(".") and name != "node_modules"]
+        paths = (Path(parent, name) for name in names if not name.startswith("."))
+        yield from (path for path in paths if path.suffix.lower() in SUFFIXES and path.is_file())
+
+
+def _outermost(projects: dict[Path, Project]) -> Iterator[Path]:
+    """A chapter that is named along with its book is checked once, in its place."""
+    covered = {file for project in projects.values() for file in project.included}
+    reached: set[Path] = set()
+    for project in (project for path, project in projects.items() if path.resolve() not in covered):
+        reached |= project.included
+    for path, project in projects.items():
+        # Files that only include each other are reached from none, so the first stands for them all.
+        if path.resolve() not in reached:
+            reached |= project.included
+            yield path
 
 
 def _step(plan: Plan) -> CheckedStep:
@@ -107,4 +127,7 @@ def _step(plan: Plan) -> CheckedStep:
         else r"`<!-- derive: \1 -->`"
     )
     hint = re.sub("«(.*?)»", comment, plan.hint) if verdict.status is Status.UNDECIDED else None
-    return CheckedStep(place.file, place.line, plan.label or None, verdict, place.source, hint, place.cell)
+    uses = plan.uses if verdict.status in (Status.PROVED, Status.TESTED, Status.REFUTED) else ()
+    return CheckedStep(
+        place.file, place.line, plan.label or None, verdict, place.source, hint, place.cell, uses
+    )

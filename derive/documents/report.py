@@ -1,11 +1,13 @@
 """The outcome of checking documents."""
 
 from collections import Counter
-from dataclasses import dataclass, field
+from collections.abc import Iterator
+from dataclasses import dataclass
 from itertools import groupby
 from pathlib import Path
 from typing import Any
 
+from derive.documents import printing
 from derive.verify.verdict import Status, Verdict
 
 
@@ -24,6 +26,12 @@ class CheckedStep:
     """What would settle an undecided step."""
     cell: int | None = None
     """In a notebook, the number of the cell, from 1."""
+    uses: tuple[int, ...] = ()
+    """The lines whose definitions and equations the verdict rests on."""
+
+    @property
+    def status(self) -> Status:
+        return self.verdict.status
 
     @property
     def is_plain(self) -> bool:
@@ -34,25 +42,44 @@ class CheckedStep:
     def where(self) -> str:
         return f"{self.file}:{self.line}" + (f" (cell {self.cell})" if self.cell else "")
 
+    def needs_attention(self, *, strict: bool = False) -> bool:
+        """Whether it is refuted, undecided or unreadable; with `strict`, whether it is not plain."""
+        troubled = self.status in (Status.REFUTED, Status.UNDECIDED, Status.UNREADABLE)
+        return troubled or (strict and not self.is_plain)
+
+    def __str__(self) -> str:
+        return "\n".join(printing.lines(self))
+
     def to_json(self) -> dict[str, Any]:
         """The step as `--json` prints it."""
         place = {"file": self.file, "line": self.line, "label": self.label, "read_as": self.verdict.read_as}
-        optional = {"hint": self.hint, "cell": self.cell}
+        optional = {"hint": self.hint, "cell": self.cell, "uses": list(self.uses)}
         return place | self.verdict.to_json() | {name: value for name, value in optional.items() if value}
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Report:
-    """Every step of one or more documents, in order."""
+    """Every step of one or more documents, in order. Printing it shows those that need attention."""
 
     steps: tuple[CheckedStep, ...]
     notes: tuple[str, ...] = ()
     """What was left out, such as a file that could not be included."""
-    files: tuple[Path, ...] = field(default=(), repr=False)
+    files: tuple[Path, ...] = ()
     """Every file that was read."""
+
+    def __iter__(self) -> Iterator[CheckedStep]:
+        return iter(self.steps)
+
+    def __str__(self) -> str:
+        shown = (str(step) for step in self.steps if step.needs_attention())
+        return "\n\n".join((*self.notes, *shown, self.summary()))
+
+    def __repr__(self) -> str:
+        return f"<Report of {self.summary()}>"
 
     @property
     def refuted(self) -> tuple[CheckedStep, ...]:
+        """The steps that are false."""
         return tuple(step for step in self.steps if step.verdict.status is Status.REFUTED)
 
     def passes(self, *, strict: bool = False) -> bool:
@@ -89,6 +116,7 @@ class Report:
             place = f"cell {step.cell}" if step.cell else f"line {step.line}"
             heading = place + (f" ({step.label})" if step.label else "")
             shown = step.source.strip() * (step.verdict.status in (Status.REFUTED, Status.UNREADABLE))
-            return Item(heading, step.verdict.read_as, step.verdict, step.hint or "", shown)
+            using = f"Using {printing.numbered(step.uses)}." * bool(step.uses)
+            return Item(heading, step.verdict.read_as, step.verdict, step.hint or using, shown)
 
         return [Section(file, list(map(item, own))) for file, own in groupby(steps, lambda step: step.file)]

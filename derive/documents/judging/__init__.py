@@ -3,8 +3,11 @@
 from collections.abc import Sequence
 
 from derive.documents.judging import cache
+from derive.documents.judging.concluding import conclude
+from derive.documents.judging.consequences import relate
+from derive.documents.judging.judgement import Judgement
 from derive.documents.judging.questions import Oracle
-from derive.documents.judging.steps import Judgement
+from derive.documents.judging.weighing import weigh
 from derive.documents.planning.plans import Plan, Role
 from derive.verify.verdict import Status, Verdict
 
@@ -13,15 +16,15 @@ __all__ = ["Oracle", "judge"]
 
 def judge(plans: Sequence[Plan], oracle: Oracle) -> None:
     """Give every plan its verdict. Each pass needs what the one before found out about the other steps."""
-    judgements: dict[Plan, Judgement] = {}
-    judgements.update((plan, Judgement(plan, judgements)) for plan in plans)
-    oracle.conduct(judgement.alone() for judgement in judgements.values())
-    for judgement in judgements.values():
-        judgement.is_open |= judgement.reservation is not None
-    oracle.conduct(judgement.with_hypotheses() for judgement in judgements.values())
-    for judgement in judgements.values():
-        judgement.was_suspected = judgement.suspect is not None
-    oracle.conduct(judgement.finally_() for judgement in judgements.values())
+    steps: dict[Plan, Judgement] = {}
+    steps.update((plan, Judgement(plan, steps)) for plan in plans)
+    oracle.conduct(map(weigh, steps.values()))
+    for plan, step in steps.items():
+        step.is_open = bool(step.reservation or (plan.verdict and plan.verdict.status is Status.GIVEN))
+    oracle.conduct(map(relate, steps.values()))
+    for step in steps.values():
+        step.was_suspected = step.suspect is not None
+    oracle.conduct(map(conclude, steps.values()))
     _report_repeats_once(plans)
     if oracle.cached and oracle.worked_out:
         cache.trim()

@@ -26,14 +26,11 @@ class Attempt:
     def fails(self) -> bool:
         return self.verdict.status is Status.REFUTED
 
-    def explained(self) -> Verdict:
-        """The verdict, saying which of the document's own lines it rests on."""
+    @property
+    def lines(self) -> tuple[int, ...]:
+        """The document's own lines that it rests on."""
         used = (*self.grounds.definitions, *self.grounds.values, *self.grounds.premises)
-        lines = sorted({fact.place.line for fact in used if not fact.declared})
-        if not lines or not self.holds:
-            return self.verdict
-        rests_on = f"using line{'s' * (len(lines) > 1)} {', '.join(map(str, lines))}"
-        return replace(self.verdict, method="; ".join(filter(None, (self.verdict.method, rests_on))))
+        return tuple(sorted({fact.place.line for fact in used if not fact.declared}))
 
 
 def claim_of(plan: Plan, grounds: Grounds, formula: str = "") -> Claim:
@@ -54,6 +51,13 @@ def attempt(plan: Plan, grounds: Grounds, kind: Kind = "check", formula: str = "
         claim = claim_of(plan, grounds, formula)
         verdict = yield Question(kind, claim)
     return Attempt(grounds, claim, verdict)
+
+
+def bridge(first: Plan, second: Plan, *, values: bool) -> Dialogue[Attempt]:
+    """Try `a = c`, given the links `a = b` and `b = c`."""
+    formula = second.formula.replace(second.sides[0].text, first.sides[0].text, 1)
+    grounds = first.facts.grounds(first.names | second.names, first.moment.order, values=values)
+    return (yield from attempt(second, grounds, formula=formula))
 
 
 def _readable(plan: Plan, grounds: Grounds) -> Dialogue[Grounds]:

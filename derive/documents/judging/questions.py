@@ -4,6 +4,7 @@ Judging a step is a dialogue: what to ask next depends on the last answer. Each 
 that yields a question and is sent its answer. All run side by side, so that each round is one batch.
 """
 
+import os
 from collections.abc import Generator, Iterable
 from dataclasses import asdict, dataclass, field
 from functools import partial
@@ -20,6 +21,9 @@ from derive.verify.verdict import Status, Verdict
 
 GUESS_SHARE = 0.2
 """The share of the time limit for an attempt that no directive asked for, such as from earlier equations."""
+
+_KEPT_AT_A_TIME = 60 * (os.cpu_count() or 1)
+"""Answers are stored after this many, so that an interrupted run loses little."""
 
 Kind: TypeAlias = Literal["check", "guess", "correct", "scrutinise"]
 T = TypeVar("T")
@@ -64,13 +68,20 @@ class Oracle:
             if key not in self._answers:
                 batches.setdefault(kind, {})[key] = claim
         total = self.worked_out + sum(map(len, batches.values()))
+        size = total if self.scheduler else _KEPT_AT_A_TIME
         for kind, batch in batches.items():
-            progress = self.progress and partial(_shifted, self.progress, self.worked_out, total)
-            for key, answer in zip(batch, self._work_out(kind, list(batch.values()), progress), strict=True):
-                self._answers[key] = answer
-                if self.cached:
-                    cache.store(key, asdict(answer) if kind == "scrutinise" else answer.to_json())
-            self.worked_out += len(batch)
+            keys = list(batch)
+            for start in range(0, len(keys), size):
+                self._keep(kind, {key: batch[key] for key in keys[start : start + size]}, total)
+
+    def _keep(self, kind: Kind, batch: dict[str, Claim], total: int) -> None:
+        progress = self.progress and partial(_shifted, self.progress, self.worked_out, total)
+        for key, answer in zip(batch, self._work_out(kind, list(batch.values()), progress), strict=True):
+            self._answers[key] = answer
+            stored = asdict(answer) if kind == "scrutinise" else answer.to_json()
+            if self.cached and "process died" not in str(stored):
+                cache.store(key, stored)
+        self.worked_out += len(batch)
 
     def _work_out(self, kind: Kind, claims: list[Claim], progress: Progress | None) -> list[Any]:
         if kind == "scrutinise":

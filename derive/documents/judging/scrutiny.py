@@ -55,7 +55,7 @@ def scrutinise(claim: Claim) -> Scrutiny:
         _spelled(set().union(*(_unknowns(side) for premise in goal.premises for side in premise.args))),
         right_is_number=not right,
         holds_at_one=len(lost) == 1 and lost[0].is_Symbol and _holds(goal, {lost[0]: sp.S.One}),
-        relation=next((_equation(*pair) for pair in _customary(symbols) if _holds(goal, dict([pair]))), ""),
+        relation=next((_equation(*pair) for pair in _customary(symbols) if _explains(goal, *pair)), ""),
         obstacle=_obstacle(goal, left | right),
     )
 
@@ -74,7 +74,7 @@ def _spelled(names: set[sp.Basic] | list[sp.Basic]) -> list[str]:
 
 def _name(name: sp.Basic) -> str:
     if isinstance(name, b.FamilyName):
-        return latex(sp.Symbol(name.name.rstrip("_"))) + "_{i}"
+        return latex(sp.Symbol(name.name.rstrip("_"))) + "_{i}" * ("_" not in name.name.rstrip("_"))
     return latex(name)
 
 
@@ -92,6 +92,15 @@ def _holds(goal: Goal, values: dict[sp.Basic, sp.Basic] | None = None) -> bool:
     lhs, rhs = (b.substitute(side, values or {}) for side in (goal.lhs, goal.rhs))
     trials = Search(replace(goal, lhs=lhs, rhs=rhs, premises=())).sample(3, 60_000)
     return bool(trials) and all(trial.holds for trial in trials)
+
+
+def _explains(goal: Goal, symbol: sp.Symbol, value: sp.Expr) -> bool:
+    """Whether the relation makes the step true, other than by making a whole product vanish."""
+    values: dict[sp.Basic, sp.Basic] = {symbol: value}
+    if not _holds(goal, values):
+        return False
+    vanishing = (replace(goal, lhs=side, rhs=sp.S.Zero) for side in (goal.lhs, goal.rhs))
+    return sp.S.Zero in (goal.lhs, goal.rhs) or not any(_holds(side, values) for side in vanishing)
 
 
 def _matters(name: sp.Basic, side: sp.Expr, goal: Goal) -> bool:
@@ -137,7 +146,6 @@ def _obstacle(goal: Goal, unknowns: set[sp.Basic]) -> str:
     for name in sorted((name for name in unknowns if isinstance(name, b.FamilyName)), key=str):
         if name.name in functions | _DISTRIBUTIONS | symbols or name in endless:
             return f"it may rest on what is known of {_name(name).removesuffix('_{i}' * (name.name in functions))}"
-    stems = [name.partition("_")[0] for name in symbols]
-    if "rho" in stems and "lambda" in stems:
+    if any(name.replace("rho", "lambda") in symbols for name in symbols if name.startswith("rho")):
         return r"it may rest on how \rho is related to \lambda"
     return ""

@@ -5,18 +5,15 @@ A false alarm costs more trust than a miss, so each rule here is a reason to hol
 
 import re
 from dataclasses import dataclass
-from fractions import Fraction
 
 from derive.documents.judging.attempts import Attempt
+from derive.documents.judging.numbers import is_change_of_units
 from derive.documents.judging.scrutiny import Scrutiny
 from derive.documents.planning import cues
 from derive.documents.planning.plans import Plan, Role
-from derive.notation.reading import walk
-from derive.verify.verdict import Verdict
+from derive.documents.planning.statements import is_operation
 
 _RATES = (r"\lambda", r"\mu", r"\nu", r"\gamma", r"\theta")
-_UNIT_FACTORS = (60, 100, 1000, 3600, 10**6)
-_ROUNDING = 0.01
 
 DECLARE = "If it is a hypothesis, mark it «given»; if it must hold as it stands, mark it «claim»."
 
@@ -25,16 +22,20 @@ DECLARE = "If it is a hypothesis, mark it «given»; if it must hold as it stand
 class Reservation:
     reason: str
     hint: str = DECLARE
+    is_slight: bool = False
+    """Whether it gives way, if the step is true but for one sign or number."""
 
 
 def reservation(plan: Plan, tried: Attempt, found: Scrutiny) -> Reservation | None:
     """Why the refutation should not be reported; None if it should."""
-    if plan.facts.lost and plan.facts.lost[1] < plan.moment.order:
-        return Reservation(
-            f"it may rest on the directive on line {plan.facts.lost[0].line}", "Mend that directive."
-        )
+    if lost := lost_directive(plan):
+        return lost
     if plan.unsure:
         return Reservation(plan.unsure)
+    if plan.unit and (found.names or is_change_of_units(tried.verdict, stated=True)):
+        return Reservation(f"its sides may differ by the unit '{plan.unit}'", "Mark it «given».")
+    if cues.DISOWNING.search(plan.lead):
+        return Reservation("it is false, and the text seems to say so", "Mark it «skip».")
     if stale := _stale(plan, tried):
         return stale
     if cues.APPROXIMATING.search(plan.lead):
@@ -48,6 +49,20 @@ def reservation(plan: Plan, tried: Attempt, found: Scrutiny) -> Reservation | No
     if _all_free(plan, tried, found) and not cues.SUPPOSING.search(plan.lead) and not _solves(plan):
         return None
     return _by_symbols(plan, tried, found) or _by_words(plan, found)
+
+
+def lost_directive(plan: Plan) -> Reservation | None:
+    place, order = plan.facts.lost or (plan.place, plan.moment.order)
+    if order >= plan.moment.order:
+        return None
+    return Reservation(f"it may rest on the directive on line {place.line}", "Mend that directive.")
+
+
+def is_hedged(plan: Plan) -> bool:
+    """Whether the step need not be exact, or even true, by what the document says."""
+    return bool(
+        lost_directive(plan) or cues.APPROXIMATING.search(plan.lead) or cues.DISOWNING.search(plan.lead)
+    )
 
 
 def _by_symbols(plan: Plan, tried: Attempt, found: Scrutiny) -> Reservation | None:
@@ -65,16 +80,19 @@ def _by_symbols(plan: Plan, tried: Attempt, found: Scrutiny) -> Reservation | No
         )
     if found.obstacle:
         return Reservation(found.obstacle, f"Say so with «let», «assume» or «from». {DECLARE}")
-    if not found.names and tried.grounds.values and _ratio(tried.verdict) in _UNIT_FACTORS:
+    if not found.names and tried.grounds.values and is_change_of_units(tried.verdict):
         return Reservation("its sides differ as by a change of units")
     return None
 
 
 def _by_words(plan: Plan, found: Scrutiny) -> Reservation | None:
-    if len(found.names) > 1 and cues.RELATING.search(plan.lead):
-        return Reservation("it is no identity, and may rest on what the text says of its symbols")
     if found.names and _solves(plan):
-        return Reservation("it is no identity, and may be an equation to solve")
+        return Reservation(
+            "it is no identity, and may be an equation to solve", is_slight=is_operation(plan.sides[0])
+        )
+    if len(found.names) > 1 and cues.RELATING.search(plan.lead):
+        reason = "it is no identity, and may rest on what the text says of its symbols"
+        return Reservation(reason, is_slight=plan.role is not Role.EQUATION)
     return None
 
 
@@ -125,35 +143,3 @@ def _all_free(plan: Plan, tried: Attempt, found: Scrutiny) -> bool:
         *(fact.names for fact in tried.grounds.definitions if not isinstance(fact.content, str))
     )
     return bool(found.keys) and free.issuperset(found.keys)
-
-
-def rounding_error(plan: Plan, verdict: Verdict, decimals_used: bool) -> float | None:
-    """The relative error, if the sides agree as well as their rounded decimals allow."""
-    decimals = [
-        n.text for side in plan.sides for n in walk(side.node) if n.kind == "number" and "." in n.text
-    ]
-    values = _values(verdict)
-    if not values or not values[0] or plan.relation != "=":
-        return None
-    gap = abs(values[0] - values[1])
-    last = plan.sides[1].node
-    last = last.children[-1] if last.kind == "sum" and len(last.children) == 2 else last
-    if last.kind == "number" and "." in last.text and "e" not in last.text:
-        digits = len(last.text.partition(".")[2])
-        if gap < Fraction(1 if len(last.text.strip("0.")) > 1 else 0.5) / 10**digits:
-            return float(gap / abs(values[0]))
-    rounded = decimals_used or any(len(text.replace(".", "").strip("0")) > 2 for text in decimals)
-    return float(gap / abs(values[0])) if rounded and gap < _ROUNDING * abs(values[0]) else None
-
-
-def _values(verdict: Verdict) -> list[Fraction]:
-    try:
-        huge = any(re.search(r"e[-+]?\d{4}", side) for side in verdict.sides or ())
-        return [] if huge else [Fraction(side.removesuffix("...")) for side in verdict.sides or ()]
-    except ValueError:
-        return []
-
-
-def _ratio(verdict: Verdict) -> Fraction | None:
-    values = [abs(value) for value in _values(verdict)]
-    return max(values) / min(values) if values and all(values) else None

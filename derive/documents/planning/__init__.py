@@ -140,6 +140,7 @@ class _Planner:
         before = self.narrative.sentence() if event.before is None else event.before
         for chain in self._chains(event.formula):
             side = chain.sides[0]
+            self.displays.matrices.note(chain, before, event.after)
             if chain.signs and side.node.kind != "earlier":
                 yield from self._statement(chain, before)
             elif is_head(side.node) and not side.fault and _is_described_anew(before, event.after):

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 
 from derive.core.errors import UnreadableError
+from derive.documents.planning import cues
 from derive.documents.planning.names import Names, names_in
 from derive.documents.sources.events import Formula, Place
 from derive.notation.reading import Node, walk
@@ -58,6 +59,8 @@ class Chain:
     """The definitions after `where`."""
     remark: str = ""
     """Words beside it that may restrict it."""
+    units: dict[int, str] = field(default_factory=dict)
+    """The unit that is written after a side, by the side's position."""
     labels: list[str] = field(default_factory=list)
 
     def link(self, left: Side, relation: str, right: Side) -> str:
@@ -96,7 +99,10 @@ def chains_of(formula: Formula, tree: Node) -> list[Chain]:
         if part.kind == "connective":
             after = part.text
         elif part.kind == "remark":
-            if chains and may_restrict(part, source):
+            if chains and cues.UNIT.fullmatch(part.text.strip("() ")):
+                before = sum(side.node.start < part.start for side in chains[-1].sides)
+                chains[-1].units[before - 1] = part.text
+            elif chains and may_restrict(part, source):
                 chains[-1].remark = part.text
         elif part.kind != "condition":
             chains.append(_chain(part, source, formula))

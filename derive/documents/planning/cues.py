@@ -35,10 +35,17 @@ RELATING = _any_of(
 
 APPROXIMATING = _any_of(
     r"neglect\w*, negligible, ignor\w+, (?:first|second|leading|lowest|higher).order, approximat\w+, roughly, "
-    r"(?:for|is|are|very|when|sufficiently) (?:small|large), asymptotic\w*, (?:heavy|light).traffic, in the limit, "
-    r"modulo, up to"
+    r"(?:for|is|are|very|when|sufficiently|with) (?:an? )?(?:small|large|tiny), asymptotic\w*, (?:heavy|light).traffic, "
+    r"in the limit, modulo, up to (?:an?|terms|\w*\s?order|constants?), drop(?:ping)? (?:the |all )?(?:\w+ )?(?:terms?|constants?), "
+    r"stirling, taylor approx\w+, lineari[sz]\w+, truncat\w+, round(?:ed|ing)"
 )
 """The sides may be equal only nearly."""
+
+DISOWNING = _any_of(
+    r"mistak\w+, wrong(?:ly)?, incorrect\w*, erroneous\w*, false(?! (?:pos|neg|alarm))\w*, fallac\w+, tempt\w+, "
+    r"contradict\w+, absurd\w*, nonsens\w+, paradox\w*, impossible, not (?:true|hold|the case|valid), (?:find|spot) the error"
+)
+"""The author may know that it is false."""
 
 SCALING = _any_of(
     r"units?, normali[sz]\w+, (?:re)?scal\w+, is one, to one, of one, rate one, loss of generality"
@@ -52,7 +59,7 @@ IDENTITY = _any_of(
 FOLLOWING = _any_of(
     r"so, hence, thus, therefore, whence, gives?, giving, yields?, becomes?, simplif\w+, that is, i\.e, "
     r"solving, rearrang\w+, dividing, multiplying, equivalently, we (?:get|obtain|find), it follows, "
-    r"which is, reduces? to, collecting, cancell?ing, finally, leaves, in other words"
+    r"substitut\w+, plugging, inserting, which is, reduces? to, collecting, cancell?ing, finally, leaves, in other words"
 )
 """What follows is drawn from what came just before."""
 
@@ -83,9 +90,14 @@ NEW_SYSTEM = re.compile(
 )
 
 CONDITIONAL = _any_of(
-    r"if, when, whenever, unless, otherwise, case, for, at, as, until, while, either, not, never"
+    r"if, when, whenever, unless, otherwise, case, for, as, until, while, either, not, never"
 )
 """An inline formula holds for this sentence only."""
+
+AT_A_POINT = re.compile(
+    r"(?:^\W*|\b(?:vanish|evaluat|maxim|minim|attain|zero|value|deriv|pole|peak|root)\w*\b[^,;]*|\$ )[Aa]t\W*$"
+)
+"""As in "it vanishes at x = 1", and unlike "calls arrive at lambda = 8"."""
 
 LASTING = _any_of(
     r"let, assum\w+, suppos\w+, throughout, where, writ\w+, (?:re)?defin\w+, take, fix, put, set"
@@ -95,6 +107,15 @@ TRAILING = re.compile(
     r"\W*(?:where|with|for|since|because|provided|if|when|whenever|using|as|valid|in which|by|which (?:is|holds))\b"
 )
 """The rest of the sentence after a display says what the display rests on."""
+
+UNIT = re.compile(
+    r"(?:(?:[kMGmµμun]?(?:s|sec|bits?|bps|b|B|bytes?|m|Hz)|(?:milli|micro)?seconds?|min(?:ute)?s?|h|hrs?|hours?|days?"
+    r"|weeks?|months?|years?|customers?|jobs?|packets?|cars?|calls?|people|persons?|messages?|requests?|erlangs?"
+    r"|dollars?|units?|items?|frames?|per)\b[ /.]*)+"
+)
+
+LINEAR_ALGEBRA = re.compile(r"\b(?:matri(?:x|ces)|vectors?)\W*$")
+"""The formula after these words is a matrix or a vector."""
 
 SENTENCE_END = re.compile(r"(?<!\bi\.e)(?<!\be\.g)(?<!\b[Ee]q)(?<!\bcf)[.?!](?=\s|$)")
 
@@ -107,6 +128,8 @@ def last_sentences(prose: str, count: int) -> str:
 
 def is_passing(sentence: str) -> bool:
     """Whether an inline formula after these words holds only in passing: `if rho > 1`, `for n = 0`."""
+    if AT_A_POINT.search(sentence):
+        return True
     conditional, lasting = ([m.end() for m in cue.finditer(sentence)] for cue in (CONDITIONAL, LASTING))
     if not conditional or (lasting and lasting[-1] > conditional[-1]):
         return False

@@ -6,12 +6,12 @@ from dataclasses import dataclass, field, replace
 from derive.documents.planning import cues
 from derive.documents.planning.chains import Chain, Side
 from derive.documents.planning.facts import Fact
+from derive.documents.planning.matrices import Matrices
 from derive.documents.planning.names import Head, Names, core, head_of
 from derive.documents.planning.plans import Plan, Role
 from derive.documents.planning.statements import EQUALITIES, Recorder, is_operation, states_range
 from derive.notation.reading import walk
 from derive.notation.reading.statements import ARROWS
-from derive.notation.reading.tree import ungrouped
 from derive.verify.reading.gathering import is_head
 from derive.verify.verdict import Status, Verdict
 
@@ -33,8 +33,10 @@ class DisplayPlanner:
         self.bare = bare
         """The names that stand anywhere in the document with no bracket after them."""
         self.seen: set[str] = set()
+        self.matrices = Matrices()
         self.last: Chain | None = None
         self._last_plan: Plan | None = None
+        self._theorems: dict[tuple[int, str], Plan | None] = {}
 
     def plans(self, chain: Chain, display: Display) -> list[Plan]:
         first, before = 0, self.last
@@ -42,6 +44,7 @@ class DisplayPlanner:
             first = len(before.signs[-8:])
             chain.sides[:1], chain.signs[:0] = [before.sides[0], *before.sides[1:][-8:]], before.signs[-8:]
             chain.labels += before.labels
+            chain.units = {at + first: unit for at, unit in chain.units.items()}
         cited = display.cited or (
             [before] if before and chain.after in ("implies", "iff") and before.signs else []
         )
@@ -50,10 +53,13 @@ class DisplayPlanner:
         )
         head = self.recorder.subject(*chain.sides[:2]) if equal else None
         circular = bool(head) and self.recorder.is_circular(head, chain.sides[1])  # type: ignore[arg-type]
+        self.matrices.note(chain, display.lead)
         plans: list[Plan] = []
         for at in range(first, len(chain.signs)):
             plan = self._planned(chain, at, display)
             plan.previous = plans[-1] if plans else self._last_plan if first else None
+            if plan.previous:
+                plan.previous.following = plan
             if display.cited or (cited and at == 0):
                 self._cite(plan, cited)
             if plan.role is Role.SETTLED and not plan.verdict:
@@ -61,7 +67,12 @@ class DisplayPlanner:
             if plan.relation == "=" and not any(side.fault for side in plan.sides) and not plan.defines:
                 self.recorder.suppose(chain, at, origin=plan)
             plans.append(plan)
-        if head and plans:
+        if head and plans and equal > 1 and self.recorder.is_circular(head, chain.sides[equal]):
+            # `W = ... = R + rho W` defines nothing. It is an equation, which the next line will solve.
+            ends = replace(chain, sides=[chain.sides[0], chain.sides[equal]], signs=[chain.signs[equal - 1]])
+            self.recorder.forget(head, plans[0].place)
+            self.recorder.suppose(ends, 0, origin=plans[0])
+        elif head and plans:
             self._record(head, chain, chain.sides[1 : equal + 1], plans[0], display)
         if plans and (display.mark == "given" or any(plan.role is Role.CONDITION for plan in plans)):
             self.recorder.bound(
@@ -80,6 +91,8 @@ class DisplayPlanner:
         )
         plan.names, plan.sides = left.names | right.names | chain.condition_names, (left, right)
         plan.relation, plan.lead, plan.unsure = relation, display.lead, self._unsure(chain, left, right)
+        plan.unit = chain.units.get(at + 1) or chain.units.get(at, "")
+        plan.has_matrices = self.matrices.are_in(left, right)
         if fault := right.fault or (left.fault if at == 0 else ""):
             plan.verdict = Verdict(Status.UNREADABLE, reason=fault)
         elif left.node.kind == "earlier":
@@ -197,10 +210,18 @@ class DisplayPlanner:
             )
         elif forms[-1].fault and all(form.fault for form in forms):
             self.recorder.forget(head, plan.place)
-        elif fact := self.recorder.define(head, chain.sides[0], chain, forms):
-            fact.origin = plan
+        elif fact := self.recorder.define(head, chain.sides[0], chain, forms, origin=plan):
+            self._note_for_theorem(head, fact, plan)
             if old and old.moment.setting == plan.moment.setting and not anew:
                 fact.others.append(replace(old, others=[]))
+
+    def _note_for_theorem(self, head: Head, fact: Fact, plan: Plan) -> None:
+        """Pair the one formula that a theorem gives for a name with those that its proof gives."""
+        key = (plan.moment.theorem, head.identity)
+        if self.narrative.part == "theorem":
+            self._theorems[key] = None if key in self._theorems or ", for " in plan.formula else plan
+        elif self.narrative.part == "proof" and (stated := self._theorems.get(key)):
+            stated.conclusions.append(fact)
 
     def _unsure(self, chain: Chain, *sides: Side) -> str:
         if chain.remark:
@@ -216,14 +237,3 @@ class DisplayPlanner:
                 ):
                     return f"{name.text} was read as a factor, and may be a function"
         return ""
-
-
-def has_matrices(plan: Plan) -> bool:
-    """Whether names in the step seem to stand for vectors or matrices, which do not commute."""
-    for node in (node for side in plan.sides for node in walk(side.node)):
-        transposed = node.kind == "power" and ungrouped(node.children[1]).text == "T"
-        if transposed and ungrouped(node.children[0]).kind not in ("constant", "number", "sum", "fraction"):
-            return True
-        if node.kind == "name" and node.text.endswith(("vec", "bold")):
-            return True
-    return False

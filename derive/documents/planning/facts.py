@@ -29,6 +29,7 @@ class Moment:
     system: int = 0
     example: int = 0
     displays: int = 0
+    theorem: int = 0
 
 
 @dataclass(eq=False)

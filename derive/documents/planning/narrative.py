@@ -62,6 +62,8 @@ class Narrative:
         self.since_display = ""
         self.passing: list[Fact] = []
         """What was said in passing, and ends with its sentence."""
+        self.part = ""
+        """`theorem` or `proof`, within one."""
         self._lead = ""
         self._system = ""
 
@@ -87,7 +89,9 @@ class Narrative:
     def cross(self, boundary: Boundary) -> None:
         self.end_sentence()
         self.since_display = self._lead = ""
-        self._advance(section=boundary.heading, setting=True, example=boundary.heading)
+        self.part = boundary.opens or self.part * (not boundary.heading)
+        is_theorem = boundary.opens == "theorem"
+        self._advance(section=boundary.heading, setting=True, example=boundary.heading, theorem=is_theorem)
 
     def end_sentence(self) -> None:
         for fact in self.passing:

@@ -46,6 +46,10 @@ class Plan:
     """The words that lead up to it, and those that finish its sentence."""
     unsure: str = ""
     """Why its reading may not be what the author meant."""
+    unit: str = ""
+    """Words after one of its sides that name a unit."""
+    has_matrices: bool = False
+    """Whether its names seem to stand for vectors or matrices, which do not commute."""
     replaces: Fact | None = None
     """The earlier formula for the same name."""
     defines: str = ""
@@ -54,7 +58,12 @@ class Plan:
     cited_heads: tuple[str, ...] = ()
     previous: "Plan | None" = None
     """The link before it in its chain."""
+    following: "Plan | None" = None
+    conclusions: list[Fact] = field(default_factory=list)
+    """For a theorem's formula, what its proof gives for the same name."""
     known: Known = field(default_factory=Known)
     verdict: Verdict | None = None
+    uses: tuple[int, ...] = ()
+    """The lines whose definitions and equations the verdict rests on."""
     hint: str = ""
     """The directive that would settle it."""

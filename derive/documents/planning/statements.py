@@ -42,6 +42,7 @@ class Recorder:
         *,
         passing: bool = False,
         example: bool = False,
+        origin: Plan | None = None,
     ) -> Fact | None:
         """The name means the last of these forms. A number at the end is only its value in this example."""
         place = chain.signs[0].place
@@ -52,7 +53,7 @@ class Recorder:
             *earlier, fact = (
                 self._fact(chain.link(name, "=", form), form, chain, place) for form in symbolic
             )
-            fact.others = earlier[-3:][::-1]
+            fact.others, fact.origin = earlier[-3:][::-1], origin
             fact.names -= head.parameters
             fact.is_result = (
                 name.node.kind == "quantity" or name.node.text[:1].isupper() or name.node.kind == "call"
@@ -61,6 +62,7 @@ class Recorder:
         if forms and not (fact and forms[-1] is symbolic[-1]) and not (symbolic and head.parameters and fact):
             value = self._fact(chain.link(name, "=", forms[-1]), forms[-1], chain, place, passing)
             value.others = [self._fact(chain.link(name, "=", form), form, chain, place) for form in forms[:1]]
+            value.origin = origin
             self.facts.values.add(head, value)
             fact = fact or value
         return fact

@@ -59,6 +59,15 @@ class Boundary:
     """A heading, or the edge of an example or a theorem."""
 
     heading: bool
+    opens: str = ""
+    """`theorem`, `proof`, or `other` for what is neither. Empty, for an item within any of them."""
+
+
+def part_named(name: str) -> str:
+    """What an environment or a bold word of this name opens."""
+    if re.match(r"theorem|thm|lemma|prop|cor", name, re.IGNORECASE):
+        return "theorem"
+    return "proof" if name.lower().startswith("proof") else "other"
 
 
 Event: TypeAlias = Formula | Directive | Prose | Boundary

@@ -6,7 +6,7 @@ from collections.abc import Generator, Iterator, Sequence
 
 from markdown_it import MarkdownIt
 
-from derive.documents.sources.events import DISPLAYS, Boundary, Event, Piece, Place, Prose
+from derive.documents.sources.events import DISPLAYS, Boundary, Event, Piece, Place, Prose, part_named
 from derive.documents.sources.macros import DEFINERS, Macros
 from derive.documents.sources.pieces import Stream, pieces_of
 from derive.documents.sources.tex import expanded_directive, expanded_formula
@@ -20,7 +20,8 @@ _MARK = re.compile(
     rf"""(?P<comment><!--)
     |^%[ ]*derive[ ]*:(?P<directive>[^\n]*)
     |(?P<heading>^[ ]{{0,3}}\#{{1,6}}[ ])
-    |(?P<item>^[ ]*(?:[-*+]|\d+[.)])[ ]|^\*\*(?:Example|Exercise|Theorem|Lemma|Corollary))
+    |(?P<item>^[ ]*(?:[-*+]|\d+[.)])[ ])
+    |^(?:\*\*?|__?)(?P<part>Example|Exercise|Theorem|Lemma|Corollary|Proposition|Proof|Remark|Definition)
     |(?:\{{math\}}|\$)`(?P<role>[^`\n]+)`\$?
     |(?<!`)(?P<ticks>`+)(?!`){_LINE}{{1,2000}}?(?<!`)(?P=ticks)(?!`)
     |<(?P<tag>pre|code|script|style)\b.*?(?:</(?P=tag)>|\Z)
@@ -109,6 +110,8 @@ class MarkdownReader:
             return end.start() if end else mark.end()
         if mark["directive"]:
             yield expanded_directive(mark["directive"], self.places[line], self.macros)
+        elif mark["part"]:
+            yield Boundary(heading=False, opens=part_named(mark["part"]))
         elif mark["heading"] or mark["item"]:
             yield Boundary(heading=bool(mark["heading"]))
         elif mark["inline"] and _is_price(mark["inline"]):

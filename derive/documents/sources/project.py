@@ -3,8 +3,13 @@
 from collections.abc import Iterable
 from pathlib import Path
 
-from derive.core.errors import InputError
+from derive.core.errors import InputError, LimitError
 from derive.core.files import read_text
+
+MAX_CHARACTERS = 10_000_000
+"""In one document with all that it includes. A notebook's outputs do not count."""
+
+IN_PARTS = "Check its chapters one by one, giving their macros with --preamble."
 
 
 class Project:
@@ -15,11 +20,22 @@ class Project:
         self.roots = [_root(folder.resolve()) for folder in self.folders]
         self.files: list[Path] = []
         """All that was read, or looked for."""
+        self.included: set[Path] = set()
+        """The files whose formulas are part of the document's."""
         self.notes: list[str] = []
+        self._name, self._characters = str(document), 0
 
     def read(self, path: Path) -> str:
         self.files.append(path)
-        return read_text(path)
+        text = read_text(path)
+        if path.suffix.lower() != ".ipynb":
+            self.count(text)
+        return text
+
+    def count(self, text: str) -> None:
+        self._characters += len(text)
+        if self._characters > MAX_CHARACTERS:
+            raise LimitError(f"longer than the limit of {MAX_CHARACTERS:,} characters", self._name, IN_PARTS)
 
     def find(self, name: str, suffixes: Iterable[str], near: Path) -> Path | None:
         """The file that a document names, if there is one. `InputError` if it is outside the project."""

@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterator
 from pathlib import Path
 
-from derive.core.errors import InputError
+from derive.core.errors import InputError, LimitError
 from derive.documents.sources.events import (
     DISPLAYS,
     Boundary,
@@ -16,6 +16,7 @@ from derive.documents.sources.events import (
     Place,
     Prose,
     formula,
+    part_named,
 )
 from derive.documents.sources.macros import MAX_EXPANSION, RUNAWAY, Macros
 from derive.documents.sources.pieces import Stream, joined, lines_of, pieces_of
@@ -32,7 +33,8 @@ _INCLUDES = {
     r"\documentclass": (".cls",),
 }
 _CLOSERS = {r"\[": r"\]", r"\(": r"\)", "$": "$", "$$": "$$"}
-_SEAMLESS = ("document", "subequations", "center", "frame", "proof", "minipage")
+_SEAMLESS = ("document", "subequations", "center", "frame", "minipage")
+_LISTS = ("itemize", "enumerate", "description")
 _PICTURES = ("tikzpicture", "picture", "pspicture", "algorithmic", "thebibliography")
 
 
@@ -64,11 +66,12 @@ class TexReader:
     def __init__(self, project: Project, macros: Macros) -> None:
         self.project, self.macros = project, macros
         self.includes = 0
+        self.in_body = False
+        """Whether the preambles are over."""
         self.open_files: list[Path] = []
         self.packages: set[Path] = set()
 
-    def events(self, path: Path, *, preamble_only: bool = False) -> Iterator[Event]:
-        text = self.project.read(path)
+    def events(self, path: Path, text: str, *, preamble_only: bool = False) -> Iterator[Event]:
         stream = Stream(pieces_of(text, lines_of(text, os.path.normpath(path))))
         self.open_files.append(path.resolve())
         pieces = self.macros.expanded(stream)
@@ -109,8 +112,10 @@ class TexReader:
             _skip_false_branch(stream)
         elif text in _HEADINGS:
             yield Boundary(heading=True)
-        elif text in (r"\item", r"\paragraph") or (name and name not in _SEAMLESS):
+        elif text in (r"\item", r"\paragraph") or name in _LISTS:
             yield Boundary(heading=False)
+        elif name and name not in _SEAMLESS:
+            yield Boundary(heading=False, opens=part_named(name) if text == r"\begin" else "other")
         elif text in _INCLUDES:
             yield from self._included(piece, stream, path)
         elif text in (r"\label", r"\ref", r"\eqref", r"\cite"):
@@ -167,6 +172,8 @@ class TexReader:
                     raise InputError(f"'{name}' was not found, so its macros and formulas are missing")
                 if path and path.resolve() not in self.packages:
                     yield from self._file(path, is_package=".tex" not in suffixes)
+            except LimitError:
+                raise
             except InputError as error:
                 self.project.notes.append(f"{piece.place}: {error}")
 
@@ -179,7 +186,10 @@ class TexReader:
             raise InputError(f"'{path.name}' is past the limit on includes ({limits}), and was not read")
         if is_package:
             self.packages.add(path.resolve())
-        yield from (event for event in self.events(path) if not is_package or isinstance(event, Directive))
+        elif self.in_body:
+            self.project.included.add(path.resolve())
+        events = self.events(path, self.project.read(path))
+        yield from (event for event in events if not is_package or isinstance(event, Directive))
 
 
 def _takes_dollar(stream: Stream) -> bool:
