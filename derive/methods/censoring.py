@@ -37,15 +37,17 @@ def stationary_vector(
     order = _sparse_order(pattern)
     for _ in range(_REORDERINGS):
         rows, links = generator[order][:, order], pattern[order][:, order]
-        parents, counts = _elimination_tree(links.indptr, links.indices)
+        # One type of index, so that the loops are compiled once.
+        row_starts, columns, link_starts, linked = (
+            indices.astype(np.int32) for indices in (rows.indptr, rows.indices, links.indptr, links.indices)
+        )
+        parents, counts = _elimination_tree(link_starts, linked)
         if counts.sum() > MAX_FILL or (counts.astype(float) ** 2).sum() > MAX_OPERATIONS:
             raise LimitError(
                 f"{size:,} states, joined as these are, are too many to solve", fix="Use `derive simulate`."
             )
         starts = np.concatenate(([0], np.cumsum(counts)))
-        stuck, weights = _censor(
-            rows.indptr, rows.indices, rows.data, links.indptr, links.indices, parents, starts
-        )
+        stuck, weights = _censor(row_starts, columns, rows.data, link_starts, linked, parents, starts)
         if stuck < 0:
             return (weights / weights.sum())[np.argsort(order)]
         # The states after this one are too unlikely beside it for a float to hold: it must come last.

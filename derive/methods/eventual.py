@@ -45,10 +45,12 @@ def eventual_sign(formula: sp.Expr, index: sp.Symbol) -> tuple[int, int]:
         raise UnsettledError
     top, bottom = formula.as_numer_denom()
     polynomial = sp.Poly(top * bottom, index)
-    if polynomial.degree() == 1:
-        roots = [-polynomial.TC() / polynomial.LC()]
+    if polynomial.degree() < 2:
+        roots = [-polynomial.TC() / polynomial.LC()] if polynomial.degree() == 1 else []
+    elif polynomial.domain.is_ZZ or polynomial.domain.is_QQ:
+        roots = [high for (_, high), _ in polynomial.intervals(eps=1)]
     else:
-        roots = [root + 1 for root in polynomial.sqf_part().nroots(maxsteps=500) if root.is_real]
+        raise UnsettledError
     return int(sp.sign(polynomial.LC())), max([0, *(int(sp.floor(root)) + 1 for root in roots)])
 
 

@@ -2,7 +2,8 @@
 
 import random
 from collections.abc import Iterable, Mapping, Sequence
-from typing import TypeAlias
+from math import prod
+from typing import Any, TypeAlias
 
 import sympy as sp
 from flint import fmpq, fmpq_poly, fmpz_mpoly
@@ -62,20 +63,18 @@ def polynomial_at(field: Field, polynomial: Ratio, variable: sp.Symbol, point: P
     return fmpq_poly([value_at(coefficient, values) for coefficient in coefficients])
 
 
-def generators_at(field: Field, point: Point, known: Mapping[sp.Expr, fmpq] | None = None) -> list[fmpq]:
+def generators_at(field: Field, point: Point) -> list[fmpq]:
     """Their values, to many digits. One that the point does not fix is 0."""
-    return [(known or {}).get(g) or _rational(g.xreplace(point)) for g in field.generators]
+    return [_rational(generator.xreplace(point)) for generator in field.generators]
 
 
-def value_at(element: Ratio, values: Sequence[fmpq]) -> fmpq:
-    """With a number for each generator of its field."""
+def value_at(element: Ratio, values: Sequence[Any]) -> Any:
+    """With a fraction or a ball for each generator of its field."""
 
-    def evaluated(polynomial: fmpz_mpoly) -> fmpq:
+    def evaluated(polynomial: fmpz_mpoly) -> Any:
         total = fmpq(0)
         for powers, coefficient in polynomial.terms():
-            for value, power in zip(values, powers, strict=True):
-                coefficient *= value**power if power else 1
-            total += coefficient
+            total += prod((x ** int(k) for x, k in zip(values, powers, strict=True) if k), start=coefficient)
         return total
 
     return evaluated(element.numerator) / evaluated(element.denominator)

@@ -1,6 +1,9 @@
 """The roots of a polynomial that lie in the unit disc, in closed form where there is one."""
 
 from collections.abc import Sequence
+from itertools import combinations
+from math import prod
+from typing import Any
 
 import sympy as sp
 from flint import acb, ctx, fmpq_poly
@@ -11,8 +14,6 @@ from derive.methods.samples import Point, doubtful_part, polynomial_at
 
 PRECISION = 1024
 """In bits. A root that cannot be told from the circle with these is taken to be on it."""
-MAX_COMPLEX_DEGREE = 8
-"""SymPy takes too long to isolate the complex roots of a longer polynomial."""
 
 
 def roots_in_disc(polynomial: fmpq_poly) -> list[acb]:
@@ -37,22 +38,15 @@ def closed_roots(field: Field, factor: Ratio, z: sp.Symbol, point: Point) -> lis
     if len(coefficients) == 3:
         # The roots differ in size, so the middle coefficient keeps its sign, and picks the smaller.
         return [roots_of(factor, field, z)[polynomial[1] > 0]]
-    if all(c.is_Rational for c in coefficients):
-        return _indexed(sp.Poly(coefficients[::-1], sp.Symbol("x")), polynomial, inside)
     if len(coefficients) == 4 and len(inside) == 1:
         sign = 1 if inside[0].real > 0 else -1
         return [sign / _dominant_root([c * sign**k for k, c in enumerate(coefficients)])]
     return None
 
 
-def _indexed(exact: sp.Poly, polynomial: fmpq_poly, inside: Sequence[acb]) -> list[sp.Expr] | None:
-    if all(root.imag.is_zero() for root in inside):
-        with ctx.workprec(PRECISION):
-            before = sum(root.imag.is_zero() and root.real < -1 for root, _ in polynomial.complex_roots())
-        return [sp.CRootOf(exact, before + k) for k in range(len(inside))]
-    if exact.degree() > MAX_COMPLEX_DEGREE:
-        return None
-    return sorted(exact.all_roots(radicals=False), key=lambda root: abs(root.evalf(20)))[: len(inside)]
+def symmetric_functions(roots: Sequence[Any]) -> list[Any]:
+    """The elementary ones, from the sum to the product."""
+    return [sum(map(prod, combinations(roots, k))) for k in range(1, len(roots) + 1)]
 
 
 def _dominant_root(coefficients: Sequence[sp.Expr]) -> sp.Expr:

@@ -8,26 +8,24 @@ from collections.abc import Mapping, Sequence
 from functools import cache
 
 import sympy as sp
-from flint import fmpq
+from flint import arb, ctx
 
-from derive.analysis.chain.kernel import MAX_ROOTS, Kernel, Roots
-from derive.analysis.chain.law import new_symbol
+from derive.analysis.chain.kernel import MAX_ROOTS, Kernel
 from derive.analysis.chain.level_law import LevelLaw
 from derive.analysis.chain.levels import Cell, Phase, Tail
+from derive.analysis.chain.named_roots import NamedRoots
 from derive.analysis.chain.narration import Narrator
 from derive.analysis.chain.transform import AtOne, field_of, transformed
 from derive.core.derivation import Derivation, equation
 from derive.core.symbols import z
 from derive.methods.differential import Value
-from derive.methods.fields import Ratio, factored
+from derive.methods.fields import Field, Ratio
 from derive.methods.linear import common_denominator, null_space, solve
 from derive.methods.linear_forms import Form, add_to, applied, solutions
 from derive.methods.roots import NoClosedFormError
 from derive.methods.samples import Point, generators_at, sample_points, value_at
-from derive.notation.plain import readable
+from derive.methods.unit_disc import PRECISION
 
-# An equation that follows from the others leaves only the rounding of the roots, far below this.
-_NEGLIGIBLE = fmpq(1, 10**90)
 _SAMPLES = 5
 
 
@@ -50,8 +48,8 @@ class ConstantRatesLaw(LevelLaw):
         every = [function for found in functions for function in found.values()]
         denominator = Ratio(common_denominator(every))
         self.kernel = Kernel(field, denominator, points, names)
-        if not tail.chain.parameters and any(roots.closed is None for roots in self.kernel.roots):
-            raise NoClosedFormError
+        self.roots = NamedRoots(self.kernel, tail.chain, derivation)
+        self.has_short_pgfs = self.roots.are_brief
         conditions: dict[object, Form] = {}
         for number, (trial, found) in enumerate(zip(trials, functions, strict=True)):
             for phase, function in found.items():
@@ -90,27 +88,22 @@ class ConstantRatesLaw(LevelLaw):
         if not self.kernel.roots:
             basis = null_space(conditions, size, self.field(1))
         else:
-            near = {
-                name: x
-                for roots in self.kernel.roots
-                for name, x in zip(roots.names, roots.near, strict=True)
-            }
-            values = generators_at(self.field, point, near)
+            near = {n: x for roots in self.kernel.roots for n, x in zip(roots.names, roots.near, strict=True)}
             ordered = sorted(conditions, key=lambda form: sum(len(c.numerator) for c in form.values()))
-            chosen = _independent(
-                [
-                    [value_at(form[k], values) if k in form else fmpq(0) for k in range(size)]
-                    for form in ordered
-                ],
-                size - 1,
-            )
+            with ctx.workprec(PRECISION):
+                exact = zip(self.field.generators, generators_at(self.field, point), strict=True)
+                values = [near.get(generator, arb(value)) for generator, value in exact]
+                rows = [
+                    [value_at(form[k], values) if k in form else 0 for k in range(size)] for form in ordered
+                ]
+                chosen = _independent([list(map(arb, row)) for row in rows])
             basis = null_space([ordered[k] for k in chosen], size, self.field(1))
         if len(basis) != 1:
             raise NoClosedFormError
         return basis[0]
 
     def _formula(self, element: Ratio) -> sp.Expr:
-        return self.field.formula(self.kernel.reduced(element))
+        return self.roots.formula(self.field, element)
 
     def total(self, points: Mapping[Cell, sp.Expr], weights: Mapping[Phase, sp.Expr]) -> sp.Expr:
         field, threshold = self.field, self.tail.threshold
@@ -129,12 +122,15 @@ class ConstantRatesLaw(LevelLaw):
         return self._formula(total / self._norm)
 
     def tail_function(self, phase: Phase) -> sp.Expr:
-        return self.field.formula(self._tails[phase] / self._norm)
+        return self._formula(self._tails[phase] / self._norm)
 
     def simplified(self, formula: sp.Expr) -> sp.Expr:
-        if formula.free_symbols <= set(self.field.generators):
-            return self._formula(self.field(formula))
-        return factored(formula)
+        is_own = set(Field([formula]).generators) <= set(self.field.generators)
+        field = self.field if is_own else Field([formula])
+        return self.roots.formula(field, field(formula))
+
+    def presented(self, formula: sp.Expr) -> sp.Expr:
+        return self.roots.presented(formula)
 
     def _explain(self, denominator: Ratio) -> None:
         field, narrator = self.field, self.narrator
@@ -150,71 +146,29 @@ class ConstantRatesLaw(LevelLaw):
                 )
             ],
         )
-        for roots in self.kernel.roots:
-            self._name(roots)
-        low = (equation(narrator.probability(*cell), self.probability(cell)) for cell in self.tail.low)
+        self.roots.explain()
+        low = (
+            equation(narrator.probability(*cell), self.presented(self.probability(cell)))
+            for cell in self.tail.low
+        )
         narrator.step(
             "boundary-values",
-            "A generating function has no pole in the unit disc, so its numerator vanishes at each root of D there. "
-            "With the probabilities adding up to 1, that fixes the unknowns.",
+            "A generating function has no pole in the unit disc, so its numerator vanishes at each root of "
+            "the denominator there. With the probabilities adding up to 1, that fixes the unknowns.",
             low,
-            shown=narrator.shows_low,
+            shown=narrator.shows_low and self.has_short_pgfs,
         )
-        self.explain_functions("Put them in.")
-
-    def _name(self, roots: Roots) -> None:
-        chain, derivation, count = self.tail.chain, self.derivation, len(roots.names)
-        x = new_symbol(chain, derivation, "x", "y")
-        polynomial = self.field.formula(roots.polynomial, factored=False).xreplace({z: x})
-        shown = []
-        for k, dummy in enumerate(roots.names):
-            value = roots.closed[k] if roots.closed else None
-            if value is not None and value.is_number and not value.has(sp.CRootOf):
-                self.names[dummy] = sp.expand(value)
-                continue
-            taken = {name.name for name in self.names.values() if name.is_Symbol}
-            spellings = (
-                ("r", "sigma", "eta", "omega", "zeta")
-                if count == 1
-                else (f"e_{k + 1}", f"s_{k + 1}", f"c_{k + 1}")
-            )
-            self.names[dummy] = name = new_symbol(
-                chain, derivation, *(s for s in spellings if s not in taken)
-            )
-            if value is not None:
-                derivation.abbreviations[name] = value
-                shown.append(equation(name, value))
-        names = ", ".join(readable(self.names[dummy]) for dummy in roots.names)
-        meaning = (
-            f"{names} is the one root in the unit disc"
-            if count == 1
-            else f"{names} are the elementary symmetric functions of the {count} roots in the unit disc"
-        )
-        derivation.step(
-            f"roots-{self.kernel.roots.index(roots) + 1}",
-            f"D has a factor with roots on both sides of the unit circle. Below, {meaning} of that factor, or of its reverse:",
-            equation(polynomial, sp.S.Zero),
-            *shown,
-        )
-        if roots.closed is None:
-            derivation.notes.append(
-                f"Here {meaning} of {readable(polynomial)} = 0. With numbers for the parameters it is given exactly."
-            )
+        if self.has_short_pgfs:
+            self.explain_functions("Put them in.")
 
 
-def _independent(rows: Sequence[list[fmpq]], most: int) -> list[int]:
-    """The first rows that do not follow from those before."""
-    chosen: dict[int, tuple[int, list[fmpq]]] = {}
+def _independent(rows: Sequence[list[arb]]) -> list[int]:
+    """The first rows that surely do not follow from those before."""
+    chosen: dict[int, tuple[int, list[arb]]] = {}
     for number, row in enumerate(rows):
-        if len(chosen) == most:
-            break
-        sizes = [abs(entry) for entry in row]
         for column, pivot in chosen.values():
             share = row[column] / pivot[column]
-            sizes = [max(size, abs(share * entry)) for size, entry in zip(sizes, pivot, strict=True)]
             row = [x - share * y for x, y in zip(row, pivot, strict=True)]
-        left = [k for k, size in enumerate(sizes) if abs(row[k]) > size * _NEGLIGIBLE]
-        if left:
-            row = [entry if k in left else fmpq(0) for k, entry in enumerate(row)]
-            chosen[number] = left[0], row
+        if left := [k for k, entry in enumerate(row) if not entry.contains(0)]:
+            chosen[number] = max(left, key=lambda k: abs(row[k]).mid()), row
     return list(chosen)

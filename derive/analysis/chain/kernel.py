@@ -2,18 +2,22 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import combinations
-from math import prod
 
 import sympy as sp
-from flint import ctx, fmpq
+from flint import arb, ctx
 
 from derive.core.symbols import z
 from derive.methods.fields import Field, Ratio
 from derive.methods.linear import solve
 from derive.methods.roots import NoClosedFormError
 from derive.methods.samples import Point, polynomial_at
-from derive.methods.unit_disc import PRECISION, closed_roots, count_in_disc, roots_in_disc
+from derive.methods.unit_disc import (
+    PRECISION,
+    closed_roots,
+    count_in_disc,
+    roots_in_disc,
+    symmetric_functions,
+)
 
 MAX_ROOTS = 4
 """That are not rational in the parameters. Each makes the formulas several times longer."""
@@ -29,7 +33,7 @@ class Roots:
     names: Sequence[sp.Symbol]
     """The generators that stand for those functions. A lone root stands for itself."""
     closed: Sequence[sp.Expr] | None
-    near: Sequence[fmpq]
+    near: Sequence[arb]
     """Their values at the first sample point, to many digits."""
 
 
@@ -59,13 +63,10 @@ class Kernel:
         names, self._names = self._names[:count], self._names[count:]
         polynomial = field.substitute(factor, z, 1 / x) * x**degree if outer else factor
         with ctx.workprec(PRECISION):
-            balls = _symmetric(roots_in_disc(polynomial_at(field, polynomial, z, self._point)))
-            near = [
-                fmpq(mantissa) * fmpq(2) ** exponent
-                for mantissa, exponent in (b.real.mid().man_exp() for b in balls)
-            ]
+            balls = symmetric_functions(roots_in_disc(polynomial_at(field, polynomial, z, self._point)))
+            near = [ball.real for ball in balls]
         closed = closed_roots(field, polynomial, z, self._point)
-        self.roots.append(Roots(polynomial, names, closed and _symmetric(closed), near))
+        self.roots.append(Roots(polynomial, names, closed and symmetric_functions(closed), near))
         signed = [field(1), *(field(name) * (-1) ** k for k, name in enumerate(names, start=1))]
         named = sum(c * x ** (k if outer else count - k) for k, c in enumerate(signed))
         rest = field.divide(factor, named, z)[0]
@@ -103,10 +104,6 @@ class Kernel:
         *columns, right = ([*field.powers(x, name), *[field(0)] * degree][:degree] for x in (*multiples, top))
         found = solve([dict(enumerate(row)) for row in zip(*columns, strict=True)], right)
         return sum(c * field(name) ** k for k, c in enumerate(found))
-
-
-def _symmetric(roots: Sequence[sp.Expr]) -> list[sp.Expr]:
-    return [sum(map(prod, combinations(roots, k))) for k in range(1, len(roots) + 1)]
 
 
 def _length(element: Ratio) -> int:

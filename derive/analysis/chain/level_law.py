@@ -39,11 +39,15 @@ class LevelLaw(Law):
     def simplified(self, formula: sp.Expr) -> sp.Expr:
         return factored(formula)
 
+    def presented(self, formula: sp.Expr) -> sp.Expr:
+        """A formula from the methods above, as it is given out."""
+        return formula
+
     def probability(self, cell: Cell) -> sp.Expr:
         return self.total({cell: sp.S.One}, {})
 
     def mean(self, quantity: sp.Expr) -> sp.Expr:
-        return self._mean(quantity)
+        return self.presented(self._mean(quantity))
 
     def _mean_of(self, quantity: sp.Expr) -> sp.Expr:
         state = self.tail.chain.symbols
@@ -53,7 +57,7 @@ class LevelLaw(Law):
             ]
             if any(part.free_symbols - set(state) for _, part in terms):
                 raise no_closed_form()
-            return factored(sp.Add(*(price * self.mean(part) for price, part in terms)))
+            return factored(sp.Add(*(price * self._mean(part) for price, part in terms)))
         values, weights = self._split(quantity)
         at = self.tail.index
         regular = {
@@ -87,8 +91,10 @@ class LevelLaw(Law):
         return values, {phase: formula for phase, (formula, _) in settled.items()}
 
     def variance(self, quantity: sp.Expr) -> sp.Expr:
-        second = self.mean(quantity**2)
-        return second if second == sp.oo else self.simplified(second - self.mean(quantity) ** 2)
+        second = self._mean(quantity**2)
+        return (
+            second if second == sp.oo else self.presented(self.simplified(second - self._mean(quantity) ** 2))
+        )
 
     def pgf(self, quantity: sp.Expr) -> sp.Expr:
         values, weights = self._split(quantity)
@@ -108,7 +114,7 @@ class LevelLaw(Law):
                 else self.total({}, {phase: sp.S.One})
             )
             total += z ** (constant + slope * threshold) * whole
-        return self.simplified(total)
+        return self.presented(self.simplified(total))
 
     def _lines(self, weights: Mapping[Phase, sp.Expr]) -> dict[Phase, tuple[sp.Expr, sp.Expr]]:
         lines = {
@@ -145,7 +151,9 @@ class LevelLaw(Law):
                 low + (z**tail.threshold * self.tail_function(phase) if phase in tail.phases else 0)
             )
 
-        formulas = (equation(narrator.function(phase), whole(phase)) for phase in narrator.phases)
+        formulas = (
+            equation(narrator.function(phase), self.presented(whole(phase))) for phase in narrator.phases
+        )
         narrator.step("solution", reason, formulas, shown=narrator.shows_low)
 
     def in_functions(self, quantity: sp.Expr, *, generating: bool = False) -> sp.Expr | None:

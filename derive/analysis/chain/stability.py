@@ -164,7 +164,7 @@ def require_below(
 ) -> None:
     """Each condition is a load and a capacity, in the parameters' names."""
     shown = []
-    for named in conditions:
+    for named in map(_tidied, conditions):
         load, capacity = (factored(chain.valued(side)) for side in named)
         if chain.infinite is not None and capacity != 0 and (load / capacity).has(chain.infinite):
             load, capacity = limit_at_infinity(load / capacity, chain.infinite), sp.S.One
@@ -189,6 +189,16 @@ def require_below(
         reason += " That is so for any values of the parameters."
         derivation.notes.append("The chain is stable for any values of its parameters.")
     derivation.step("stability", reason, *shown, principle=principle)
+
+
+def _tidied(condition: tuple[sp.Expr, sp.Expr]) -> tuple[sp.Expr, sp.Expr]:
+    """Without the terms or the positive factors that its sides share, where that is shorter."""
+    load, capacity = condition
+    if 0 in condition or (doubt := doubtful_part(capacity - load)).is_number:
+        return condition
+    forms = (condition, factored(load / capacity).as_numer_denom(), sides(doubt))
+    same = (form for form in forms if doubtful_part(form[1] - form[0]) == doubt)
+    return min(same, key=lambda form: sum(map(sp.count_ops, form)))
 
 
 def _words(condition: tuple[sp.Expr, sp.Expr]) -> str:
