@@ -93,7 +93,7 @@ def test_whatever_is_printed_reads_back_as_the_same_expression(expr, width, with
     conditions = STABLE if with_assumptions else []
     plain = re.sub(r"\blambda\b", "lam", plain_text(expr, conditions))
     for back in (
-        derive.read(derive.latex(expr, assume=conditions, width=width)),
+        derive.read(derive.latex(expr, assume=conditions, width=width), known=NAMES),
         sp.sympify(plain, {"lam": lam}),
     ):
         assert abs(value(back) - value(expr)) <= 1e-20 * (1 + abs(value(expr)))

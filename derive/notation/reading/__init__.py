@@ -53,10 +53,13 @@ def read(text: str, *, known: Iterable[str | sp.Basic | UndefinedFunction] = ())
 
 @lru_cache(maxsize=4096)
 def symbol_latex(name: str) -> str:
-    """LaTeX for any symbol's name, such that `read(symbol_latex(name)) == Symbol(name)`."""
+    """LaTeX for any symbol's name, such that `read(symbol_latex(name)) == Symbol(name)`.
+
+    The one exception is a name such as `mu2`, which is set as `\\mu_{2}` and reads back so with `known`.
+    """
     natural = name_latex(name)
     try:
-        return natural if read(natural) == sp.Symbol(name) else literal(name)
+        return natural if read(natural) == sp.Symbol(folded(name)) else literal(name)
     except InputError:
         return literal(name)
 

@@ -25,6 +25,7 @@ class Families:
     """Letters that are indices wherever they stand in a subscript."""
     variables: set[str] = field(default_factory=set)
     """Names that vary: what a named quantity may depend on."""
+    summed: set[str] = field(default_factory=set)
     integrated: set[str] = field(default_factory=set)
     ranks: dict[str, set[int]] = field(default_factory=dict)
     """The numbers of indices that each family is seen with."""
@@ -50,7 +51,8 @@ class Families:
     def _note_variables(self, node: Node) -> None:
         if node.kind == "series":
             index, *limits = node.children[0].children[:3]
-            self.indices |= {index.text or implicit_index(node.children[1]) or "", full_name(unfolded(index))}
+            self.summed.add(full_name(unfolded(index)) or implicit_index(node.children[1]) or "")
+            self.indices |= {index.text, *self.summed}
             self.indices |= {full_name(n) for limit in limits for n in walk(limit) if n.kind == "name"}
         elif node.kind in ("subscript", "superscript"):
             shifted = [index for index in node.children if index.kind == "sum"]

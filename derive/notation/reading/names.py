@@ -68,9 +68,6 @@ def scripted(p: "Parser") -> tuple[Node, Node | None]:
             exponent = p.script()
         else:
             break
-    below = scripts.get("subscript")
-    if below and below.kind == "joined":
-        stem, scripts = stem + below.text, {}
     return p.node("name", start, *(scripts[kind] for kind in sorted(scripts)), text=stem + primes), exponent
 
 
@@ -124,16 +121,16 @@ def subscript(p: "Parser", *, bracketed: bool = False) -> Node:
         tokens, length = p.tokens[p.at + 1 : p.at + p.closing()], p.closing() + 1
     else:
         tokens, length = p.script_tokens(), p.closing() + 1 if first.is_("open", "{") else 1
-    if not tokens or (length == 1 and first.kind not in ("name", "number", "function", "text", "command")):
+    can_label = first.kind in ("name", "number", "function", "text", "command") or first.is_(
+        "operator", *_MARKS
+    )
+    if not tokens or (length == 1 and not can_label):
         raise p.fault("a subscript is missing here")
     if length == 1 and first.kind == "number" and len(first.value) > 1:
         p.script()
         p.at -= 1
     stop, skip = p.at + length, (length > 1) + bracketed
     tokens = tokens[1:-1] if bracketed else tokens
-    if len(tokens) == 1 and tokens[0].kind == "number" and tokens[0].style == "upright" and not bracketed:
-        p.at = stop
-        return p.node("joined", first.start, text=tokens[0].value)
     indices = _indices(p, p.at + skip, stop - skip) if not any(map(_is_word, tokens)) else ()
     p.at = stop
     return p.node("subscript", first.start, *indices, text=_label(tokens))

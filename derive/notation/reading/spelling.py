@@ -20,7 +20,7 @@ def name_latex(name: str) -> str:
     if name.startswith("\\") or (name.endswith(")") and "^(" not in name):
         return name
     if numbered := _NUMBERED.fullmatch(name):
-        return rf"{stem_latex(numbered[1])}_{{\mathrm{{{numbered[2]}}}}}"
+        return f"{stem_latex(numbered[1])}_{{{numbered[2]}}}"
     if name in ("e", "pi"):
         return literal(name)
     stem, _, label = name.partition("_")

@@ -42,9 +42,10 @@ class Difference(NamedTuple):
             return "the sides have opposite signs"
         if self.is_factor:
             return f"the left side is the right side times {plain_text(self.amount, assumptions)}"
-        if self.amount.could_extract_minus_sign():
-            return f"the right side is the left side plus {plain_text(-self.amount, assumptions)}"
-        return f"the left side is the right side plus {plain_text(self.amount, assumptions)}"
+        more, less = (plain_text(amount, assumptions) for amount in (self.amount, -self.amount))
+        if (less.startswith("-"), len(less)) < (more.startswith("-"), len(more)):
+            return f"the right side is the left side plus {less}"
+        return f"the left side is the right side plus {more}"
 
 
 def difference(goal: Goal, trials: Sequence[Trial], true_side: sp.Expr) -> Difference | None:

@@ -67,6 +67,7 @@ class Problem:
         calls = condition.atoms(AppliedUndef)
         places = [place for call in calls for place in call.args]
         indices = [i for member in condition.atoms(sp.Indexed) for i in member.indices] if is_premise else []
+        indices += _recurring_limits(condition) if is_premise else []
         variables = tuple(sp.ordered(symbols_in(sp.Tuple(*places, *indices)) & symbols_in(condition)))
         if not variables:
             if not self._define(condition):
@@ -159,6 +160,13 @@ def _without_shared_terms(lhs: sp.Expr, rhs: sp.Expr) -> tuple[sp.Expr, ...]:
     left, right = (Counter(sp.Add.make_args(side)) for side in (lhs, rhs))
     rests = (left - right, right - left) if left & right else ()
     return tuple(sp.Add(*rest.elements(), evaluate=False) for rest in rests)
+
+
+def _recurring_limits(premise: sp.Basic) -> list[sp.Expr]:
+    """In a premise with sums to j and to j - 1, j is the index of a recurrence."""
+    ends = {end for series in premise.atoms(sp.Sum, sp.Product) for end in series.limits[-1][1:]}
+    shifted = {symbol for end in ends if end.is_Add for symbol in symbols_in(end)}
+    return [end for end in ends & shifted if end.name.islower()]
 
 
 def _is_shift(place: sp.Expr, variables: tuple[sp.Symbol, ...]) -> bool:

@@ -18,7 +18,7 @@ from derive.verify.evaluation.values import (
     is_exact,
 )
 
-_MOST_UNKNOWNS, _MOST_PUSHES = 80, 10
+_FEW, _MOST_UNKNOWNS, _MOST_PUSHES = 5, 80, 10
 
 
 class Repairer:
@@ -100,6 +100,8 @@ class Repairer:
         scalars = [] if self.point.problem.functional else [key for key in keys if key not in members]
         members.sort(key=lambda member: (sum(member.orders), member.at), reverse=True)
         if len(equations) == 1:
+            if len(members) > _FEW and self._rescale(equations[0], members):
+                return
             self.point.random.shuffle(members)
         self.point.random.shuffle(scalars)
         scalars.sort(key=self.point.problem.is_whole)
@@ -122,6 +124,20 @@ class Repairer:
             self.evaluator.spend(rank * len(unknowns))
             if sum(self._back_substitute(row, unknowns, start) for row in rows) == rank:
                 return
+
+    def _rescale(self, equation: Case, members: list[Member]) -> bool:
+        """Scale all the members alike, as is done to make many shares add up to 1."""
+        problem, old = self.point.problem, {member: self.point[member] for member in members}
+        gap = self._gap(equation)
+        with suppress(NoValueError, ZeroDivisionError):
+            self.point.update({member: 2 * value for member, value in old.items()})
+            factor = 1 - gap / (self._gap(equation) - gap)
+            self.point.update({member: factor * value for member, value in old.items()})
+            fit = (problem.range_of(m).admits(self.point[m]) and not problem.is_whole(m) for m in members)
+            if factor > 0 and all(fit) and self._gap(equation) == 0:
+                return True
+        self.point.update(old)
+        return False
 
     def _back_substitute(self, row: list[fmpq], unknowns: list[Any], start: list[fmpq]) -> bool:
         """Set a row's first unknown from the others. If that leaves its range, move them so as to help."""

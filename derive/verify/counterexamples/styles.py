@@ -58,6 +58,16 @@ def extreme(random: Random, whole: bool) -> fmpq:
     return fmpq(10) ** (random.choice((1, 1, 2, 2, 3, 4, 6, 12, 40)) * random.choice((-1, 1)))
 
 
+def mirrored(random: Random, whole: bool) -> fmpq:
+    """Reals of any size and mostly negative, with small counts."""
+    if whole:
+        return fmpq(random.randint(-2, 7))
+    return random.choice((medium, spread, extreme))(random, whole) * random.choice((-1, -1, 1))
+
+
+SEARCHING = (medium, signed, large, extreme, fractional, mirrored)
+
+
 def near(constants: Sequence[fmpq]) -> Style:
     """At and around the numbers that the claim itself mentions."""
 

@@ -3,11 +3,14 @@
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
+from itertools import groupby
 from typing import Any
 
 import sympy as sp
 from flint import arb, ctx
+from sympy.core.function import AppliedUndef
 
+from derive.notation.reading.building import evaluated, substitute
 from derive.verify.counterexamples.points import Case, Point, cases
 from derive.verify.counterexamples.problem import Problem
 from derive.verify.counterexamples.repair import Repairer
@@ -15,6 +18,7 @@ from derive.verify.evaluation.calculus import End
 from derive.verify.evaluation.evaluator import SIGNS_THAT_SATISFY, Evaluator, Member, order
 from derive.verify.evaluation.structure import symbols_in
 from derive.verify.evaluation.values import (
+    ZERO,
     DivergentError,
     NoValueError,
     UndefinedError,
@@ -31,6 +35,8 @@ from derive.verify.evaluation.values import (
 _MOST_REPAIRS = 12
 _AGREEMENT_BITS = 24
 _MOST_DIGITS = 60
+_MOST_ALIKE = 12
+_NOT_CLOSED = (sp.Sum, sp.Product, sp.Integral, sp.Limit, sp.Derivative, sp.Subs, sp.Indexed, AppliedUndef)
 
 
 @dataclass(frozen=True)
@@ -61,7 +67,11 @@ class Trial:
         symbols = sp.ordered(key for key in self.keys if not isinstance(key, Member))
         members = sorted((k for k in self.keys if isinstance(k, Member)), key=lambda k: (str(k.name), k[1:]))
         shown = {key.name: str(self._exact(key)) for key in symbols}
-        shown |= {_spelling(member): str(self.point[member]) for member in members}
+        for name, group in groupby(members, key=lambda member: member.name):
+            values = {_spelling(member): str(self.point[member]) for member in group}
+            alike = set(values.values())
+            is_long = isinstance(name, sp.IndexedBase) and len(values) > _MOST_ALIKE
+            shown |= {f"{name}_i": alike.pop()} if is_long and len(alike) == 1 else values
         return shown | {name: str(formula) for name, formula in self.point.problem.instances.items()}
 
     def method(self) -> str:
@@ -130,9 +140,24 @@ def attempt(point: Point, evaluator: Evaluator, aims: Sequence[sp.Basic] = ()) -
             compared: tuple[Any, ...] = left, right
             if problem.unshared and not is_infinite and not is_nonzero(compared[0] - compared[1]):
                 compared = tuple(evaluator.finite(side, {}) for side in problem.unshared)
+            if problem.relation in ("<", ">", "!=") and not is_infinite and _touch(point, *compared):
+                compared = ZERO, ZERO
             gap = None if is_infinite else compared[0] - compared[1]
             return Trial(point, tuple(keys), left, right, gap, _holds(problem, *compared))
     raise UndefinedError
+
+
+def _touch(point: Point, left: Value, right: Value) -> bool:
+    """Whether sides that balls cannot tell apart are exactly the same, as `e^{-1}/3` and `1/(3e)` are."""
+    problem = point.problem
+    gap = sp.Add(problem.lhs, sp.Mul(-1, problem.rhs, evaluate=False), evaluate=False)
+    if is_exact(left - right) or is_nonzero(left - right) or gap.has(*_NOT_CLOSED):
+        return False
+    values = {symbol: point[symbol] for symbol in problem.symbols}
+    if not all(is_exact(value) and value.height_bits() < 12 for value in values.values()):
+        return False
+    exact = evaluated(substitute(gap, {symbol: rational(value) for symbol, value in values.items()}))
+    return bool(exact == 0 or (sp.count_ops(exact) < 40 and sp.expand(exact, multinomial=False) == 0))
 
 
 def _settle(point: Point, evaluator: Evaluator, required: list[Case]) -> bool:

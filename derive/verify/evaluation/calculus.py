@@ -139,7 +139,7 @@ def series(evaluator: Evaluator, term: sp.Expr, index: sp.Symbol, low: End, high
         with suppress(UnknownError, UndefinedError):
             expansion = Expander(evaluator, index, _x(start, length), bound)(term)
             if expansion.terms and growth(expansion.terms[0][0])[:2] == (0, 0):
-                length = _LONG
+                length = _LONG if evaluator.bits < 100 else 2 * _LONG
             best = total + _tail(expansion, _sum_of_scale)
             if _is_precise(evaluator, best, best):
                 break
@@ -169,6 +169,12 @@ def integral(evaluator: Evaluator, expr: sp.Integral, bound: Bound) -> Value:
             body = body.xreplace({node: closed_form(evaluator, node, variable, bound)})
     low, high = (evaluator.extended(end, bound) for end in ends)
     return _Quadrature(evaluator, body, variable, bound).over(low, high)
+
+
+def _factors(expr: sp.Expr) -> list[sp.Expr]:
+    if expr.is_Pow:
+        return _factors(expr.base)
+    return [factor for part in expr.args for factor in _factors(part)] if expr.is_Mul else [expr]
 
 
 class _Quadrature:
@@ -202,7 +208,8 @@ class _Quadrature:
     def _breaks(self) -> list[fmpq]:
         """Corners and poles that linear expressions give. Missing one costs precision, not truth."""
         gaps = [gap for kink in kinks_in(self.body) for gap in corners(kink)]
-        gaps += [node.base for node in sp.ordered(self.body.atoms(sp.Pow)) if node.exp.is_negative]
+        below = [node.base for node in sp.ordered(self.body.atoms(sp.Pow)) if node.exp.is_negative]
+        gaps += [factor for denominator in below for factor in _factors(denominator)]
         places = []
         for gap in gaps:
             if self.variable in symbols_in(gap):

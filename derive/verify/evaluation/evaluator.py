@@ -17,6 +17,7 @@ from derive.verify.evaluation.values import (
     UndefinedError,
     UnknownError,
     Value,
+    ball,
     is_exact,
     is_nonzero,
     is_whole,
@@ -30,6 +31,9 @@ Bound: TypeAlias = Mapping[sp.Symbol, Any]
 """The values of the variables of the sums, integrals and limits that we are inside."""
 
 SIGNS_THAT_SATISFY = {"=": {0}, "==": {0}, "!=": {-1, 1}, "<": {-1}, "<=": {-1, 0}, ">": {1}, ">=": {0, 1}}
+
+_LONGEST_EXACT = 2000
+"""A sum of more terms than this becomes a ball, once its denominator has more bits than this."""
 
 
 class Member(NamedTuple):
@@ -149,6 +153,7 @@ class Evaluator:
         if infinite:
             plain = len(infinite) == 1 and is_nonzero(total)
             raise DivergentError(infinite[0] * sign(total)) if plain else UnknownError
+        self.spend(total.height_bits() // 200 if is_exact(total) else 0)
         return total
 
     def _power(self, expr: sp.Pow, bound: Bound) -> Value:
@@ -185,6 +190,8 @@ class Evaluator:
         for k in range(first, last + 1):
             term = self.finite(body, {**bound, index: fmpq(k)})
             total = shrunk(total + term if adding else total * term)
+            if last - first > _LONGEST_EXACT and is_exact(total) and total.q.bit_length() > _LONGEST_EXACT:
+                total = ball(total)
             self.spend(total.height_bits() // 200 if is_exact(total) else 0)
         return total
 

@@ -81,7 +81,7 @@ def binomial(n: Value, k: Value) -> Value:
             k = min(k, n - k)
     if is_whole(k) and k < 0:
         return ZERO
-    if _is_small_whole(n) and _is_small_whole(k) and n >= 0:
+    if is_whole(n) and _is_small_whole(k) and 0 <= n < 2**31:
         return fmpq(fmpz.bin_uiui(whole(n), whole(k)))
     if _is_small_whole(k):
         return rising(n - k + 1, k) / gamma(k + 1)

@@ -129,9 +129,10 @@ class Collected:
 
     def _parameters(self, head: sp.Expr, value: sp.Expr) -> tuple[sp.Symbol, ...]:
         found = []
+        letters = v.INDEX_LETTERS - self.texts.known.symbols | self.texts.families.summed
         for place in places(head):
             symbol = place.as_coeff_Add()[1]
-            customary = symbol.is_Symbol and symbol.name in v.INDEX_LETTERS - self.texts.known.symbols
+            customary = symbol.is_Symbol and symbol.name in letters
             if symbol.is_Symbol and (isinstance(head, AppliedUndef) or customary or symbol in b.free(value)):
                 found.append(symbol)
         others = set().union(*map(b.free, places(head))) - set(found)
