@@ -22,9 +22,16 @@ def matrices(size: int) -> Names:
     own = [1 - (1 + 1 / x) * r for x in rho]
 
     def banded(first: list[sp.Expr], diagonal: list[sp.Expr], above: list[sp.Expr]) -> sp.Matrix:
-        return Matrix(size, size, lambda i, j: first[i] if j == 0 else diagonal[i] if i == j else above[i] * int(j == i + 1))
+        return Matrix(
+            size,
+            size,
+            lambda i, j: first[i] if j == 0 else diagonal[i] if i == j else above[i] * int(j == i + 1),
+        )
 
-    factors = [Matrix(size, size, lambda i, j, k=k: int(i == j) + rho[k] * int(bool(j < i == k))) for k in range(size)]
+    factors = [
+        Matrix(size, size, lambda i, j, k=k: int(i == j) + rho[k] * int(bool(j < i == k)))
+        for k in range(size)
+    ]
     diagonal, scaled = [x - (1 + x) * r for x in rho], [r / x for x in rho]
     return {
         "N": size,
@@ -73,23 +80,29 @@ paper.check(
     assume=r"r \ne 1",
     note="On the ring.",
 )
+paper.check(
+    "A.2",
+    "A = T D R",
+    cases=sizes("A", "T", "D", "R", among=(2, 3)),
+    note="On the ring; $T$ is the product of the $T_i$. A.3 and A.4 show it for every $N$.",
+)
 with paper.scope():
     paper.let(A, H_BY_A, F, r"\vec{u}_j = H_{j,i}", r"\vec{e}_j = I(i=j)")
     paper.assume(r"1 \le i \le N", r"1 \le j \le N")
-    paper.check(
-        "A.2",
-        r"F_{j,i} - \rho_i \sum_{k=1}^{i-1} F_{j,k} = \rho_i I(i \le j)",
-        note="Entry $(i, j)$ of $T^{-1} A = D R$, where $T$ is the product of the $T_i$.",
-    )
     paper.check(
         "A.3",
         r"\rho_j (\vec{u}_j + \vec{e}_j) - \rho_i \sum_{k=1}^{i-1} \rho_j (H_{j,k} + I(k=j)) = \rho_i I(i=j)",
         note=r"$T^{-1}$ times the printed column $j$, $\rho_j (\vec{u}_j + \vec{e}_j)$, is that column of $D$.",
     )
-    paper.check("A.4", r"F_{j,i} = \sum_{k=1}^j \rho_k(\vec{u}_k + \vec{e}_k)", note="Column $j$ of $T D R = A$.")
+    paper.check(
+        "A.4", r"F_{j,i} = \sum_{k=1}^j \rho_k(\vec{u}_k + \vec{e}_k)", note="Column $j$ of $T D R = A$."
+    )
     paper.check("A.5", r"\vec{u}_{j-1} = \sum_{k=j}^N \rho_k(\vec{u}_k + \vec{e}_k)")
-paper.check("A.2 on the ring", "A = T D R", cases=sizes("A", "T", "D", "R"))
-paper.check("A.6", "|A - rI| = |TDR - rI| = |T| |D - rT^{-1}R^{-1}| |R|", cases=sizes("A", "I", "T", "D", "R", among=(2, 3)))
+paper.check(
+    "A.6",
+    "|A - rI| = |TDR - rI| = |T| |D - rT^{-1}R^{-1}| |R|",
+    cases=sizes("A", "I", "T", "D", "R", among=(2, 3)),
+)
 paper.check(
     "A.7",
     "|A - rI| = |D - rT^{-1}R^{-1}| = |D - r J R^{-1}|",
@@ -97,7 +110,13 @@ paper.check(
     note=r"$J$ is $T_1^{-1} T_2^{-1} \dots T_N^{-1}$.",
 )
 BAND = r"J R^{-1} = \begin{bmatrix} %s & -1 & 0 & 0 \\ -\rho_2 & 1+\rho_2 & -1 & 0 \\ -\rho_3 & 0 & 1+\rho_3 & -1 \\ -\rho_4 & 0 & 0 & 1+\rho_4 \end{bmatrix}"
-paper.erratum("A.8", printed=BAND % -1, corrected=BAND % 1, cases=sizes("J", "R", among=(4,)), note="Written out for four stations. The corner is 1, as A.9 has it.")
+paper.erratum(
+    "A.8",
+    printed=BAND % -1,
+    corrected=BAND % 1,
+    cases=sizes("J", "R", among=(4,)),
+    note="Written out for four stations. The corner is 1, as A.9 has it.",
+)
 paper.garbled(
     "A.9",
     r"D = r T^{-1} R^{-1} = \begin{bmatrix} \rho_1 r + \rho_1^{-(1+\rho_1)} r & r & \\ \rho_2 r & \rho_2^{-(1+\rho_2)} r & r \\ \vdots & & \ddots \end{bmatrix}",
@@ -112,7 +131,11 @@ SECOND = r"\prod_{i=1}^N [\rho_i - (1+\rho_i)r]"
 FOURTH = r"\prod_{i=1}^N \left[1 - \left(1 + \frac{1}{\rho_i} \right) r \right] + (-1)^{N+1} \prod_{i=1}^N \left(\frac{r}{\rho_i} \right)"
 paper.assume(r"r \ne 1")
 paper.check("A.10", f"|U_2| = {SECOND}", cases=sizes("U_2"))
-paper.check("A.11", r"|U_1| = \left(\prod_{i=1}^N \rho_i \right) \left(\frac{r}{1-r} \right) |U_3|", cases=sizes("U_1", "U_3"))
+paper.check(
+    "A.11",
+    r"|U_1| = \left(\prod_{i=1}^N \rho_i \right) \left(\frac{r}{1-r} \right) |U_3|",
+    cases=sizes("U_1", "U_3"),
+)
 paper.check("A.12", "|U_3| = |U_4|", cases=sizes("U_3", "U_4"), note="A.12 is the matrix $U_4$.")
 paper.check("A.13", f"|U_4| = {FOURTH}", cases=sizes("U_4"))
 paper.check(

@@ -12,11 +12,17 @@ paper = derive.Paper()
 def roots(load: str) -> Names:
     solution = derive.solve(uneven(shared_out(load)), measures=["characteristic_polynomial", "largest_root"])
     polynomial = sp.Poly(sp.cancel(solution["characteristic_polynomial"].expr))
-    return {"x": float(max(map(abs, polynomial.nroots()))), r"r_{\max}": solution["largest_root"], r"\rho": load}
+    return {
+        "x": float(max(map(abs, polynomial.nroots()))),
+        r"r_{\max}": solution["largest_root"],
+        r"\rho": load,
+    }
 
 
 LOADS = {f"load {load}": roots(load) for load in ("1/10", "1/2", "99/100")}
-paper.note(r"Let $f(r)$ be the product in $Q$, and $g(r) = r^{N+1}$. Where $f$ has its last zero it is below $g$, so a root lies between there and $\rho$ if $f(\rho) \ge g(\rho)$.")
+paper.note(
+    r"Let $f(r)$ be the product in $Q$, and $g(r) = r^{N+1}$. Where $f$ has its last zero it is below $g$, so a root lies between there and $\rho$ if $f(\rho) \ge g(\rho)$."
+)
 paper.assume(r"N \ge 1")
 paper.check(
     "Lemma A.2",
@@ -27,7 +33,10 @@ paper.check(
 with paper.scope():
     paper.let(r"\rho = \sum_{k=1}^N \rho_k", r"x_i = \rho_i \frac{1-\rho}{\rho}")
     paper.assume(r"\rho_i > 0")
-    paper.check("Lemma A.2 substitution", r"\frac{(1+\rho_i)\rho - \rho_i}{\rho} = 1 - x_i, \quad 1 - \sum_{i=1}^N x_i = \rho")
+    paper.check(
+        "Lemma A.2 substitution",
+        r"\frac{(1+\rho_i)\rho - \rho_i}{\rho} = 1 - x_i, \quad 1 - \sum_{i=1}^N x_i = \rho",
+    )
 paper.check("Lemma A.2 on the ring", r"r_{\max} < \rho", cases=LOADS)
 paper.assume(r"\rho_i > 0", "R > 0")
 paper.check(
@@ -41,4 +50,10 @@ paper.check(
     assume="0 < y < 1",
     note="Squared. This keeps the roots in the right half-plane.",
 )
-paper.check("Lemma A.3 on the ring", r"x = r_{\max}", cases=LOADS, tolerance=1e-7, note="$x$ is the largest modulus among all the roots.")
+paper.check(
+    "Lemma A.3 on the ring",
+    r"x = r_{\max}",
+    cases=LOADS,
+    tolerance=1e-7,
+    note="$x$ is the largest modulus among all the roots.",
+)

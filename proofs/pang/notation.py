@@ -12,5 +12,3 @@ B = r"b_{ij} = EC \sum_{k=1}^N t_k (I(k=i) + H_{k,i}) (I(k=j) + H_{k,j})"
 # A run of capitals is one name only once it is defined.
 CYCLE = "EC = c"
 STABLE = r"\sum_{k=1}^N \rho_k < 1"
-# A premise holds at every value of a plain index, and the search tries many. This is one index, of any value.
-ONE_I, ONE_J = "i = m + n", "j = p + q"

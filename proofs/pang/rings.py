@@ -33,7 +33,12 @@ def uneven(loads: Sequence[Any], *, slotted: bool = False, switchover: str = "po
     """Up to four stations with different services and switchovers, all of whole lengths."""
     rates = [sp.Rational(load) / mean for load, mean in zip(loads, MEAN_SERVICES, strict=False)]
     arrivals = [{"arrivals": f"bernoulli({rate})"} if slotted else {"rate": rate} for rate in rates]
-    return ring([row | {"service": _SERVICES[i], "switchover": switchover.format(1 + i % 2)} for i, row in enumerate(arrivals)])
+    return ring(
+        [
+            row | {"service": _SERVICES[i], "switchover": switchover.format(1 + i % 2)}
+            for i, row in enumerate(arrivals)
+        ]
+    )
 
 
 def shared_out(load: str, size: int = 4) -> tuple[sp.Rational, ...]:

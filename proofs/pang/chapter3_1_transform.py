@@ -10,7 +10,9 @@ paper = derive.Paper()
 def arguments(size: int) -> Names:
     """Of each function in the functional equation that derive builds."""
     *definitions, balance = solved(symbolic(size)).step("functional-equation").formulas
-    *switchovers, joint = sorted(balance.rhs.args, key=lambda term: (term.func == balance.lhs.func, str(term)))
+    *switchovers, joint = sorted(
+        balance.rhs.args, key=lambda term: (term.func == balance.lhs.func, str(term))
+    )
     return {
         "N": size,
         "x_n": [definition.rhs.args[0] for definition in reversed(definitions)],
@@ -25,14 +27,21 @@ paper.note(
     "$K$; their terms are positive, so the limits agree too. State $u$ has probability $p_u$ and entries $x_{un}$."
 )
 paper.assume(r"N \ge 1", r"K \ge 1")
-paper.given("3.1", r"P(\vec{s}) = \sum_{\vec{t}} \exp(\vec{s} \cdot \vec{t}) \sum_{\vec{u}} p(\vec{t}|\vec{u}) p(\vec{u})")
+paper.given(
+    "3.1",
+    r"P(\vec{s}) = \sum_{\vec{t}} \exp(\vec{s} \cdot \vec{t}) \sum_{\vec{u}} p(\vec{t}|\vec{u}) p(\vec{u})",
+)
 paper.check(
     "3.2",
     r"P(\vec{s}) = \sum_{u=1}^K p_u \sum_{t=1}^K \exp\left(\sum_{n=1}^N s_n x_{tn}\right) q_{ut}",
     let=r"P(\vec{s}) = \sum_{t=1}^K \exp\left(\sum_{n=1}^N s_n x_{tn}\right) \sum_{u=1}^K q_{ut} p_u",
     note=r"Here $q_{ut}$ is $p(\vec{t}|\vec{u})$.",
 )
-paper.given("3.3", r"p(\vec{t}|\vec{u}) = \prod_{n=1}^N q(t_n | c_n)", note="The model: a terminal time depends on the past only through its station's last cycle.")
+paper.given(
+    "3.3",
+    r"p(\vec{t}|\vec{u}) = \prod_{n=1}^N q(t_n | c_n)",
+    note="The model: a terminal time depends on the past only through its station's last cycle.",
+)
 paper.check(
     "3.4",
     r"\sum_{m=1}^K \sum_{t=0}^K \exp(y_m + s_N t) w_m q(t, c_m) = \sum_{m=1}^K \exp(y_m) w_m \sum_{t=0}^K \exp(s_N t) q(t, c_m)",
@@ -46,7 +55,9 @@ paper.check(
     assume=[r"\beta(s) > 0", r"\alpha(\ln[\beta(s)]) > 0"],
     note="The last three lines, for the station $N$. The first side is the transform of the work of $c$ independent slots, with the switchover.",
 )
-(work,), (switchover,) = cumulant_functions(solved(ring([{"arrivals": "bernoulli(p)", "service": "det(b)", "switchover": "det(w)"}])))
+(work,), (switchover,) = cumulant_functions(
+    solved(ring([{"arrivals": "bernoulli(p)", "service": "det(b)", "switchover": "det(w)"}]))
+)
 paper.check(
     "3.5 on the ring",
     r"\sum_{y=0}^c \binom{c}{y} p^y (1-p)^{c-y} \exp(s (b y + w)) = \exp(c \hat{\alpha}(s)) \exp(\hat{\omega}(s))",
@@ -69,7 +80,11 @@ with paper.scope():
     )
     paper.given("3.7a", r"G_n(\vec{s}) = \hat{\alpha}_n(s_n + H_n(\vec{s}))")
     paper.given("3.7b", r"H_n(\vec{s}) = \sum_{k=n+1}^N G_k(\vec{s}), \quad H_N(\vec{s}) = 0")
-    paper.check("3.7c", r"F_n(\vec{s}) = \sum_{k=1}^n G_k(\vec{s}) = F_N(\vec{s}) - H_n(\vec{s})", assume=r"1 \le n \le N")
+    paper.check(
+        "3.7c",
+        r"F_n(\vec{s}) = \sum_{k=1}^n G_k(\vec{s}) = F_N(\vec{s}) - H_n(\vec{s})",
+        assume=r"1 \le n \le N",
+    )
 paper.check(
     "3.8",
     r"P(\vec{s}) = \left[\prod_{n=1}^N \omega_n(s_n + H_n(\vec{s}))\right] P(\vec{F}(\vec{s}))",

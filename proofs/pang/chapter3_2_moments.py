@@ -58,11 +58,20 @@ def series(size: int) -> Names:
 
 
 paper.section("3.2", "Moments")
-paper.note(r"$v_i$ and $v_{ij}$ are the first and second derivatives of $\hat{P}$: the means and covariances of the terminal times.")
+paper.note(
+    r"$v_i$ and $v_{ij}$ are the first and second derivatives of $\hat{P}$: the means and covariances of the terminal times."
+)
 paper.check(
     "3.10",
     r"v_1 = \sum_{j=1}^N v_j F_{j,1} + \sum_{j=1}^N EW_j (I(j=1) + H_{j,1})",
-    let=[H, A, F, "EW_i = w_i", r"EC = \frac{\sum_{k=1}^N w_k}{1 - \sum_{k=1}^N \rho_k}", r"v_i = \rho_i EC + EW_i"],
+    let=[
+        H,
+        A,
+        F,
+        "EW_i = w_i",
+        r"EC = \frac{\sum_{k=1}^N w_k}{1 - \sum_{k=1}^N \rho_k}",
+        r"v_i = \rho_i EC + EW_i",
+    ],
     assume=[r"N \ge 1", STABLE],
     note=r"With the means of Lemma 4.1; $EW_j$ is $\hat{\omega}_j'$. It is printed for $s_1$ alone, and 3.12 has it for every index.",
 )
@@ -84,19 +93,34 @@ paper.check(
     tolerance=1e-8,
     note=rf"$\vec{{x}}$ and $X$ are the first {TERMS} terms of $\sum_k A^k \vec{{b}}$ and of $\sum_k A^k B (A^k)^T$, at a load of 1/2.",
 )
-paper.given("3.14", r"A = \Gamma \Lambda \Gamma^{-1}", note="A hypothesis: a ring's matrix may have a repeated root. The theorem needs only that the roots are inside the unit circle.")
+paper.given(
+    "3.14",
+    r"A = \Gamma \Lambda \Gamma^{-1}",
+    note="A hypothesis: a ring's matrix may have a repeated root. The theorem needs only that the roots are inside the unit circle.",
+)
 paper.assume(r"N \ge 1")
 with paper.scope():
-    paper.note(r"Entry by entry, with $g_{ij}$ for $\Gamma$, $y_j$ for $\Gamma^{-1} \vec{b}$ and $c_{ij}$ for $C$. The series are cut after $K$ terms, for every $K$.")
+    paper.note(
+        r"Entry by entry, with $g_{ij}$ for $\Gamma$, $y_j$ for $\Gamma^{-1} \vec{b}$ and $c_{ij}$ for $C$. The series are cut after $K$ terms, for every $K$."
+    )
     paper.assume(r"K \ge 0")
-    paper.check("3.15", r"\sum_{k=0}^K \sum_{j=1}^N g_{ij} \lambda_j^k y_j = \sum_{j=1}^N g_{ij} \left(\sum_{k=0}^K \lambda_j^k\right) y_j", assume=r"\lambda_j \ne 0")
+    paper.check(
+        "3.15",
+        r"\sum_{k=0}^K \sum_{j=1}^N g_{ij} \lambda_j^k y_j = \sum_{j=1}^N g_{ij} \left(\sum_{k=0}^K \lambda_j^k\right) y_j",
+        assume=r"\lambda_j \ne 0",
+    )
     paper.check(
         "3.16",
         r"\sum_{k=0}^K \sum_{m=1}^N g_{im} \lambda_m^k c_{mn} \lambda_n^k g_{jn} = \sum_{m=1}^N g_{im} \left(\sum_{k=0}^K \lambda_m^k c_{mn} \lambda_n^k\right) g_{jn}",
         note="For each $n$. Entry $(i, j)$ is the sum of these.",
         assume=r"\lambda_j \ne 0",
     )
-paper.check("3.16 converges", r"\sum_{k=0}^\infty c x^k y^k = \frac{c}{1 - x y}", assume=["-1 < x < 1", "-1 < y < 1"], note="For two real roots $x$ and $y$.")
+paper.check(
+    "3.16 converges",
+    r"\sum_{k=0}^\infty c x^k y^k = \frac{c}{1 - x y}",
+    assume=["-1 < x < 1", "-1 < y < 1"],
+    note="For two real roots $x$ and $y$.",
+)
 paper.given("3.17", r"\vec{v} = A\vec{v} + \vec{b}")
 paper.given("3.18", r"\vec{u} = A\vec{u} + \vec{b}")
 paper.check(

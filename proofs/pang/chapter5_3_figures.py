@@ -25,28 +25,51 @@ def groups(users: str, size: int) -> list[tuple[int, int]]:
 
 
 @cache
-def curves(users: str, size: int, power: int) -> tuple[Array, Array]:
-    """By load and station: the normalised variance, and the size of the approximation's relative error.
+def responses(users: str, size: int, load: Fraction) -> tuple[Array, Array, Array]:
+    """Each run's load, and how the stations' exact and approximate variances grow with each run's t.
 
-    With no switchovers a wait is that variance times (1 + load)/2, so their relative errors are the same.
+    Both are linear in the two values of t, so two solved rings give them for every choice.
     """
     runs = groups(users, size)
-    total = sum(count * share for count, share in runs)
+    loads = np.array([load * share / sum(count * share for count, share in runs) for _, share in runs])
     names = [f"{run}_{place + 1}" for run, (count, _) in enumerate(runs, 1) for place in range(count)]
-    variances, errors = [], []
-    for load in LOADS:
-        own = [(count, load * share / total) for count, share in runs]
+
+    def variances(power: int) -> Array:
         # A constant length b at rate x/b has the load x, and t = x b.
-        model = ring([{"count": count, "rate": str(x ** (2 - power)), "service": f"det({x ** (power - 1)})"} for count, x in own], switchover="det(0)")
-        solution = derive.solve(model, measures=[f"{measure}.{name}" for measure in ("mean_wait", "approx_error") for name in names])
-        waits, relative = np.array([result.value for result in solution.values()]).reshape(2, size)
-        variances.append(2 * waits / [float(1 + x) for count, x in own for _ in range(count)])
-        errors.append(abs(relative))
-    return np.array(variances), np.array(errors)
+        stations = [
+            {"count": count, "rate": str(x ** (2 - power)), "service": f"det({x ** (power - 1)})"}
+            for (count, _), x in zip(runs, loads, strict=True)
+        ]
+        solution = derive.solve(
+            ring(stations, switchover="det(0)"),
+            measures=[f"{measure}.{name}" for measure in ("mean_wait", "approx_wait") for name in names],
+        )
+        waits = np.array([result.value for result in solution.values()]).reshape(2, size)
+        # With no switchovers, 5.2 leaves only the variance.
+        return 2 * waits / np.repeat(1 + loads.astype(float), [count for count, _ in runs])
+
+    flat, proportional = variances(0), variances(1)
+    first, second = loads.astype(float)
+    return (
+        loads.astype(float),
+        (proportional - second * flat) / (first - second),
+        (proportional - first * flat) / (second - first),
+    )
+
+
+def curves(users: str, size: int, power: int) -> tuple[Array, Array]:
+    """By load and station: the normalised variance, and the size of the approximation's relative error."""
+    found = (responses(users, size, load) for load in LOADS)
+    exact, approximate = np.stack(
+        [loads[0] ** power * first + loads[1] ** power * second for loads, first, second in found], axis=1
+    )
+    return exact, abs(approximate / exact - 1)
 
 
 paper.section("5.5", "The approximation against exact results")
-paper.note("A large user has 100 times the load of each other station, and a small one a hundredth. The clusters are taken as two equal, contiguous groups, with loads as 1:5.")
+paper.note(
+    "A large user has 100 times the load of each other station, and a small one a hundredth. The clusters are taken as two equal, contiguous groups, with loads as 1:5."
+)
 for size, first in ((8, 1), (16, 4)):
     caption = rf"The largest (above) and the mean (below) relative error of the approximate $\tilde{{v}}_{{ii}}$ over {size} stations, in per cent."
     with paper.figure(f"Figures 5.{first} to 5.{first + 2}", caption, rows=2, columns=3) as panels:
@@ -61,12 +84,21 @@ for size, first in ((8, 1), (16, 4)):
         panels[0].set_ylabel(r"$E_{\max}$")
         panels[3].set_ylabel(r"$E_{\mathrm{avg}}$")
         panels[1].legend()
-worst = {(users, size, power): float(curves(users, size, power)[1].max()) for users in USERS for size in (8, 16) for power in POWERS}
+worst = {
+    (users, size, power): float(curves(users, size, power)[1].max())
+    for users in USERS
+    for size in (8, 16)
+    for power in POWERS
+}
 paper.table(
     "Section 5.5",
     "The largest relative error at any station and load, in per cent.",
     ["users", "N", *(rf"$t_i \propto {name}$" for name in POWERS.values())],
-    [[users, size, *(f"{100 * worst[users, size, power]:.1f}" for power in POWERS)] for users in USERS for size in (8, 16)],
+    [
+        [users, size, *(f"{100 * worst[users, size, power]:.1f}" for power in POWERS)]
+        for users in USERS
+        for size in (8, 16)
+    ],
 )
 paper.check(
     "5.23 at its worst",
@@ -77,7 +109,11 @@ paper.check(
 )
 
 paper.section("5.6", "The variances, station by station")
-paper.given("5.39", r"\text{var}(\tilde{v}_{ii}) = \frac{1}{Nm^2} \sum_{i=1}^N (\tilde{v}_{ii} - m)^2", note=r"$m$ is the mean of the $\tilde{v}_{ii}$.")
+paper.given(
+    "5.39",
+    r"\text{var}(\tilde{v}_{ii}) = \frac{1}{Nm^2} \sum_{i=1}^N (\tilde{v}_{ii} - m)^2",
+    note=r"$m$ is the mean of the $\tilde{v}_{ii}$.",
+)
 for row, users in enumerate(USERS):
     first = 7 + 3 * row
     caption = rf"Eight stations with {users}: each station's $\tilde{{v}}_{{ii}}$ (above; the curves nearly coincide), and their spread 5.39 (below)."
