@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from derive.verify.kernel.terms import Term
 
 VARIABLES = ("real", "whole")
+UNKNOWNS = ("member", "count", "function")
 BINDERS = ("sum", "product", "integral")
 
 _ATOMS: "WeakValueDictionary[str, Atom]" = WeakValueDictionary()
@@ -77,6 +78,13 @@ class Atom:
     def period(self) -> bool:
         """Whether this is a power of -1."""
         return self.kind == "power" and self.args[0] == -1
+
+    @cached_property
+    def is_plain(self) -> bool:
+        """Whether it is a variable, or an unknown at such, and so is defined whatever the facts."""
+        return self.kind in (*VARIABLES, *UNKNOWNS) and all(
+            arg.den.is_one() and all(atom.is_plain for atom in arg.atoms) for arg in self.args
+        )
 
     def __lt__(self, other: "Atom") -> bool:
         return self.key < other.key

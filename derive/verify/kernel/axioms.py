@@ -4,12 +4,13 @@ from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
 from functools import lru_cache
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
-from flint import arb, fmpq
+from flint import fmpq
 
 from derive.verify.kernel import signs as sg
 from derive.verify.kernel.atoms import BINDERS, Atom
+from derive.verify.kernel.constants import enclosure, whole_below
 from derive.verify.kernel.errors import Rejected
 from derive.verify.kernel.solver import Clause
 from derive.verify.kernel.terms import ONE, Term, added, monomial, multiplied, number
@@ -77,6 +78,9 @@ def signs_of_body(atom: Atom, facts: "Facts") -> int:
 def clauses(atom: Atom, earlier: list[Atom], facts: "Facts") -> Iterator[Clause]:
     """Relations of an atom to its arguments, and to earlier atoms of its kind."""
     others = [other for other in earlier if other.kind == atom.kind]
+    for a, b in (pair for other in earlier for pair in ((atom, other), (other, atom))):
+        if a.kind in ("member", "count") and b.kind == "sum":
+            yield from _one_term(a.args, b, facts)
     if atom.kind not in ("sum", "product"):
         yield from _listed(atom, tuple(others[:4]) if atom.kind in ("exp", "log", "gamma") else ())
         return
@@ -95,9 +99,9 @@ def _of_function(atom: Atom, others: tuple[Atom, ...]) -> Iterator[Clause]:
     y, x = atom.term, atom.args[0] if atom.args else ONE
     # Arithmetic would use up a relation among roots or gamma terms, so it is stated of their twins.
     twin = Atom("twin", y).term
-    if not atom.free and (ball := _enclosure(atom)) is not None and ball.is_finite():
-        yield ((y - fmpq((ball * _GRID).lower().floor().unique_fmpz(), _GRID), sg.NONNEGATIVE),)
-        yield ((y - fmpq((ball * _GRID).upper().ceil().unique_fmpz(), _GRID), sg.NONPOSITIVE),)
+    if not atom.free and abs(ball := enclosure(y)) < _GRID:
+        yield ((y - fmpq(whole_below(ball, _GRID), _GRID), sg.NONNEGATIVE),)
+        yield ((y + fmpq(whole_below(ball, -_GRID), _GRID), sg.NONPOSITIVE),)
     match atom.kind:
         case "exp":
             yield (x, sg.NULL), (y - 1 - x, sg.POSITIVE)
@@ -164,28 +168,25 @@ def _nested(part: Atom, whole: Atom, facts: "Facts") -> Iterator[Clause]:
             yield ((whole.term - (added if whole.kind == "sum" else multiplied)(terms), sg.NULL),)
     elif whole.kind == "sum" and not signs_of_body(whole, facts) & sg.NEGATIVE:
         yield ((whole.term - part.term, sg.NONNEGATIVE),)
+        for place in (a - 1, b + 1) if facts.shows(b - a + 1, sg.NONNEGATIVE) else ():
+            if _is_inside(place, whole, facts):
+                with suppress(Rejected):
+                    yield ((whole.term - part.term - opened(whole, place), sg.NONNEGATIVE),)
 
 
-def _enclosure(atom: Atom) -> Any:
-    """A ball that certainly holds the value of a constant."""
+def _one_term(places: tuple[Term, ...], whole: Atom, facts: "Facts") -> Iterator[Clause]:
+    """A sum of terms that are not negative is at least any one of them."""
+    if whole.height == 1 and not signs_of_body(whole, facts) & sg.NEGATIVE:
+        for place in (place for place in places if place.is_whole and _is_inside(place, whole, facts)):
+            with suppress(Rejected):
+                yield ((whole.term - opened(whole, place), sg.NONNEGATIVE),)
 
-    def polynomial(term: Term) -> Any:
-        total = arb(0)
-        for coefficient, powers in term.monomials:
-            product = arb(coefficient)
-            for inner, n in powers.items():
-                ball = _enclosure(inner)
-                product *= arb("nan") if ball is None else ball**n
-            total += product
-        return total
 
-    if atom.kind == "pi":
-        return arb.pi()
-    if atom.kind not in ("exp", "log", "root", "gamma", "sin", "cos", "atan", "erf"):
-        return None
-    x = polynomial(atom.args[0]) / polynomial(atom.args[0].denominator)
-    ball = x ** arb(atom.args[1].value) if atom.kind == "root" else getattr(x, atom.kind)()
-    return ball if abs(ball) < _GRID else None
+def _is_inside(place: Term, atom: Atom, facts: "Facts") -> bool:
+    _, low, high = atom.args
+    return (is_infinite(low) or facts.shows(place - low, sg.NONNEGATIVE)) and (
+        is_infinite(high) or facts.shows(high - place, sg.NONNEGATIVE)
+    )
 
 
 def with_same_sign(polynomial: Term, facts: "Facts") -> Term | None:

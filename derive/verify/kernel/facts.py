@@ -9,6 +9,7 @@ from typing import Any
 from derive.verify.kernel import axioms, solver
 from derive.verify.kernel import signs as sg
 from derive.verify.kernel.atoms import Atom
+from derive.verify.kernel.constants import sign_of_constant
 from derive.verify.kernel.errors import Rejected, UnknownSign
 from derive.verify.kernel.solver import Clause, Condition
 from derive.verify.kernel.terms import ONE, Term
@@ -190,6 +191,8 @@ class Facts:
         return self.memo[factor]
 
     def _of_polynomial(self, factor: Term) -> int:
+        if not factor.free and (sign := sign_of_constant(factor)) != sg.ANY:
+            return sign
         signs = axioms.signs_of(factor.atom, self) if factor.atom else self._by_monomials(factor)
         for term, stated in self._conditions_on(factor):
             if signs in sg.EACH:

@@ -14,6 +14,8 @@ from derive.verify.kernel.terms import HALF, ONE, PI, ZERO, Term, added, monomia
 from derive.verify.kernel.variables import is_improper
 
 MAX_FACTORIAL = 100_000
+MAX_EXPONENT = 20_000
+"""The highest power of a constant that is multiplied out."""
 MAX_FALLING = 200
 """The most factors that a binomial coefficient is multiplied out to."""
 
@@ -95,6 +97,8 @@ def absolute(x: Term, facts: Facts) -> Term:
 def power(base: Term, exponent: Term, facts: Facts) -> Term:
     """`base^exponent`, with 0^0 = 1. A negative base needs a whole exponent."""
     if (n := exponent.integer) is not None:
+        if abs(n) > MAX_EXPONENT and not base.free and base not in (1, -1) and facts.sign(base):
+            return Atom("power", base, number(abs(n))).term ** (1 if n > 0 else -1)
         return base**n if n >= 0 else divide(ONE, base, facts) ** -n
     if not base:
         if facts.shows(exponent, sg.NULL):

@@ -42,6 +42,8 @@ def _image(atom: Atom, values: Mapping[Atom, Term], facts: Facts) -> Term:
             raise NotWhole(values[atom])
         return values[atom]
     relevant = {old: new for old, new in values.items() if old.free <= atom.free}
+    if atom.is_plain and not relevant and all(map(facts.has_in_scope, atom.free)):
+        return atom.term
     key = ("image", atom, *relevant.items())
     if key not in facts.memo:
         facts.memo[key] = _rebuilt(atom, relevant, facts)

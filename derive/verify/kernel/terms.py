@@ -119,9 +119,7 @@ class Term:
         """`a` and `b` such that the numerator is `a*atom + b`, with the atom nowhere else in it."""
         if atom not in self.atoms or self.num.degrees()[self.atoms.index(atom)] != 1:
             return None
-        place = self.atoms.index(atom)
-        slope, rest = self.like(self.num.derivative(place)), self.like(self.num.subs({place: 0}))
-        return None if atom in slope.everywhere() or atom in rest.everywhere() else (slope, rest)
+        return _line(self, atom)
 
     def partial(self, atom: Atom) -> "Term":
         """The derivative by one of its atoms, the others held."""
@@ -250,6 +248,13 @@ def _union(*groups: tuple[Atom, ...]) -> tuple[tuple[Atom, ...], list[dict[int, 
 
 def _term(atoms: tuple[Atom, ...], *parts: dict[tuple[int, ...], fmpq]) -> Term:
     return Term(atoms, *map(ring(len(atoms)).from_dict, parts))
+
+
+@lru_cache(maxsize=4096)
+def _line(term: Term, atom: Atom) -> tuple[Term, Term] | None:
+    place = term.atoms.index(atom)
+    slope, rest = term.like(term.num.derivative(place)), term.like(term.num.subs({place: 0}))
+    return None if atom in slope.everywhere() or atom in rest.everywhere() else (slope, rest)
 
 
 @lru_cache(maxsize=4096)

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 
-from derive.verify.kernel.atoms import BINDERS, Atom, bound_variable
+from derive.verify.kernel.atoms import BINDERS, UNKNOWNS, Atom, bound_variable
 from derive.verify.kernel.errors import require
 from derive.verify.kernel.terms import INFINITY, Term
 
@@ -45,4 +45,4 @@ def is_improper(atom: Atom) -> bool:
 
 def is_unknown(atom: Atom) -> bool:
     """Whether it is a member of a family, or a function with no definition."""
-    return atom.kind in ("member", "count", "function")
+    return atom.kind in UNKNOWNS

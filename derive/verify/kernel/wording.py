@@ -77,5 +77,6 @@ def condition_latex(condition: sp.Basic | ForEvery) -> str:
         return latex(condition)
     if condition.where == sp.true:
         return latex(condition.condition)
-    where = ",\\ ".join(map(latex, sp.And.make_args(condition.where)))
+    parts = condition.where.args if isinstance(condition.where, sp.And) else (condition.where,)
+    where = ",\\ ".join(sorted(map(latex, parts)))
     return rf"{latex(condition.condition)} \text{{ for }} {where}"

@@ -4,6 +4,8 @@ from contextlib import suppress
 from dataclasses import dataclass
 from math import inf
 
+import sympy as sp
+
 from derive.verify.goal import Goal
 from derive.verify.kernel import Evidence, Rejected, Theorem, check
 from derive.verify.kernel import signs as sg
@@ -79,6 +81,10 @@ class _Attempt:
 
     def _excuse(self, error: Rejected, in_case: bool) -> None:
         if isinstance(error, UnknownSign) and is_excusable(error):
+            # To exclude a zero of one branch's denominator could hide another branch that is wrong.
+            branches = sp.Tuple(self.goal.lhs, self.goal.rhs).atoms(sp.Piecewise) if in_case else ()
+            if error.denominator != PREMISE and any(each.has(error.denominator) for each in branches):
+                return
             raise _Supply(Writer(self.goal).nonzero(error, in_case))
 
     def _grant(self) -> bool:

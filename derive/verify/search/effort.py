@@ -10,7 +10,7 @@ from derive.verify.kernel.facts import Facts, Thrift
 from derive.verify.kernel.terms import Term
 from derive.verify.search.sampling import looks_false
 
-MAX_WORK = 9000
+MAX_WORK = 10_000
 """Counted, not timed, so that the same goal always has the same fate."""
 
 
@@ -33,6 +33,18 @@ class Effort(Thrift):
     def refuses(self, term: Term, wanted: int, facts: Facts) -> bool:
         self.spend(1)
         return looks_false(term, wanted, facts)
+
+    @contextmanager
+    def within(self, share: float) -> Iterator[None]:
+        """Something that is dropped when it has used this share of what is left, so that the rest get a turn."""
+        limit, self.limit = self.limit, self.work + (self.limit - self.work) * share
+        try:
+            yield
+        except Exhausted:
+            if self.work > limit:
+                raise
+        finally:
+            self.limit = limit
 
     @contextmanager
     def trying(self) -> Iterator[None]:

@@ -37,6 +37,16 @@ def combined(chain: Chain, effort: Effort, may_divide: bool) -> Chain:
     return _by_elimination(chain, effort, None)
 
 
+def weighed(chain: Chain, effort: Effort) -> Chain:
+    """The quickest uses of the equations: the term as a multiple of one, or as a combination of them."""
+    for equation in chain.equations if chain.term else ():
+        weight = chain.term / equation
+        if weight.denominator.value is not None or len(weight.num) + len(weight.den) < len(equation.num):
+            with effort.trying():
+                return chain.then("subtract", equation, weight)
+    return _by_weights(chain, effort, None) if chain.term else chain
+
+
 def _supposing(chain: Chain, divisor: Term, divisors: list[UnknownSign] | None) -> Chain:
     """As if the divisor were not zero. What that takes is noted, and no proof can be made of the result."""
     facts = chain.facts

@@ -1,7 +1,6 @@
 """Points in floats that meet the facts, to save looking for a proof of what is false. They settle nothing."""
 
 import math
-from collections.abc import Iterator
 from itertools import product
 from typing import Any
 from zlib import crc32
@@ -148,23 +147,25 @@ def _names(term: Term) -> list[str]:
     return sorted({*families, *(atom.name for atom in term.free if atom.name[:2] != "#u")})
 
 
-def _point(facts: Facts, size: int, seed: int) -> Point | None:
-    """A point that meets the first so many facts, and is kept for all that begin with those."""
-    known = facts.known[:size]
-    points = facts.cache.setdefault(("points", known, facts.universal), {})
+def _point(
+    known: tuple[Condition, ...], bounds: tuple[Universal, ...], seed: int, facts: Facts
+) -> Point | None:
+    """A point that meets the conditions, made from one that meets all but the last."""
+    points = facts.cache.setdefault(("points", known, bounds), {})
     if seed not in points:
-        point = _point(facts, size - 1, seed) if size else Point(seed, {}, {})
-        points[seed] = point and _repaired(point, known, facts, fresh=not size)
+        point = _point(known[:-1], bounds, seed, facts) if known else Point(seed, {}, {})
+        points[seed] = point and _repaired(point, known, bounds)
     return points[seed]
 
 
-def _repaired(point: Point, known: tuple[Condition, ...], facts: Facts, fresh: bool) -> Point | None:
-    for turn in range(_REPAIRS * (3 if fresh else 1)):
+def _repaired(point: Point, known: tuple[Condition, ...], bounds: tuple[Universal, ...]) -> Point | None:
+    is_new = not known
+    for turn in range(_REPAIRS * (3 if is_new else 1)):
         draws = point.draws
         if condition := point.broken(known):
             point = point.mended(*condition, turn)
-            fresh |= point.draws is not draws
-        elif fresh and (each := next((u for u in _bounds(facts) if not point.respects(u)), None)):
+            is_new |= point.draws is not draws
+        elif is_new and (each := next((u for u in bounds if not point.respects(u)), None)):
             names = _names(each.condition[0]) or [""]
             point = point.redrawn(names[int(_uniform(point.seed, turn) * len(names))])
         else:
@@ -172,33 +173,24 @@ def _repaired(point: Point, known: tuple[Condition, ...], facts: Facts, fresh: b
     return None
 
 
-def _bounds(facts: Facts) -> list[Universal]:
-    return [each for each in facts.universal if each.condition[1] != sg.NULL]
-
-
-def signs_seen(term: Term, facts: Facts) -> Iterator[tuple[int, Point]]:
-    """The sign at each of a few points. The conditions on families are for `is_allowed` to look at."""
-    near = {scope.variable for scope in facts.scopes if scope.guide}
-    unknown = any(map(is_unknown, term.everywhere()))
-    if not term.free.isdisjoint(near) or (unknown and len(_bounds(facts)) < len(facts.universal)):
-        return
-    try:
-        for seed in range(POINTS):
-            if point := _point(facts, len(facts.known), seed):
-                yield point.sign(term), point
-    except Unreadable:
-        return
-
-
-def is_allowed(point: Point, facts: Facts) -> bool:
-    try:
-        return all(point.respects(each) for each in _bounds(facts))
-    except Unreadable:
-        return False
+def _has_unknowns(term: Term) -> bool:
+    return any(map(is_unknown, term.everywhere()))
 
 
 def looks_false(term: Term, signs: int, facts: Facts) -> bool:
     """Whether a point is found where the term has another sign. Only a whole number is taken to be zero."""
+    known, bounds = facts.known, tuple(each for each in facts.universal if each.condition[1] != sg.NULL)
+    unknown = _has_unknowns(term)
+    if any(scope.guide and scope.variable in term.free for scope in facts.scopes):
+        return False
+    if unknown and len(bounds) < len(facts.universal):
+        return False
     if not term.is_whole or not term.atoms:
         signs |= sg.NULL
-    return any(sign & ~signs and is_allowed(point, facts) for sign, point in signs_seen(term, facts))
+    elif not unknown:
+        known, bounds = tuple(each for each in known if not _has_unknowns(each[0])), ()
+    points = filter(None, (_point(known, bounds, seed, facts) for seed in range(POINTS)))
+    try:
+        return any(p.sign(term) & ~signs and all(map(p.respects, bounds)) for p in points)
+    except Unreadable:
+        return False

@@ -8,12 +8,12 @@ from derive.verify.kernel.atoms import BINDERS, Atom
 from derive.verify.kernel.errors import UnknownSign
 from derive.verify.kernel.evidence import Statement, Step
 from derive.verify.kernel.rules import reduced
-from derive.verify.kernel.terms import ZERO, Term, added, monomial, number
+from derive.verify.kernel.terms import ZERO, Term, monomial, number
 from derive.verify.kernel.variables import is_unknown
 from derive.verify.search import inequalities, termwise
 from derive.verify.search.algebra import root_of
 from derive.verify.search.chains import Chain
-from derive.verify.search.equations import combined, instantiated
+from derive.verify.search.equations import combined, instantiated, weighed
 from derive.verify.search.operations import Finder
 from derive.verify.search.provisos import PREMISE
 from derive.verify.search.relations import related
@@ -49,10 +49,16 @@ class Prover:
                 UnknownSign(x, sg.POSITIVE, start.facts) for x in sizes if x.atom and not self.depth
             ]
             return None
-        start = related(inequalities.cleared(start), self.finder)
-        for chain in self._reductions(start):
-            if is_evident(chain.statement):
-                return chain.closed_by(EVIDENT)
+        start = inequalities.cleared(start)
+        with effort.within(0.4):
+            if proof := self._directly(start):
+                return proof
+        with effort.within(0.7):
+            start = related(start, self.finder)
+        with effort.within(0.7):
+            for chain in self._reductions(start):
+                if is_evident(chain.statement):
+                    return chain.closed_by(EVIDENT)
         if start.facts.shows(start.term, start.statement.signs):
             return start.closed_by(EVIDENT)
         obstacles = effort.obstacles[seen:]
@@ -70,8 +76,10 @@ class Prover:
             Prover._by_induction,
             inequalities.by_monotony,
         ]
+        if not any(atom.kind in ("sum", "product", "gamma") for atom in start.term.everywhere()):
+            tactics[-2:] = tactics[:-3:-1]
         for tactic in tactics:
-            with effort.trying():
+            with effort.within(0.75 if self.depth else 0.6), effort.trying():
                 if proof := next(filter(None, tactic(self.deeper(), start)), None):
                     return start.closed_by(proof)
         for term, signs in splits(obstacles, start.facts)[:1] if self.depth else ():
@@ -89,6 +97,18 @@ class Prover:
                 proofs.append(proof)
             return Step(rule, args, tuple(proofs))
         return None
+
+    def _directly(self, chain: Chain) -> Step | None:
+        """By the equations as they stand, or at the indices in play, with every sum left alone."""
+        effort = self.finder.effort
+        if chain.statement.signs != sg.NULL:
+            return None
+        seen = len(effort.obstacles)
+        after = weighed(chain, effort)
+        if after.term and (more := instantiated(chain, effort, deeper=False)).steps != chain.steps:
+            after = weighed(more, effort)
+        del effort.obstacles[seen:]
+        return None if after.term else after.closed_by(EVIDENT)
 
     def _reductions(self, chain: Chain) -> Iterator[Chain]:
         """The statement as the equations reduce it, with more and more instances of the premises."""
@@ -134,14 +154,11 @@ class Prover:
             and any(a.kind == "log" for a in chain.term.atoms)
         ):
             yield self.by(chain.statement, "exponentials")
-        if len(chain.term.num) == 2 and any(
-            atom.kind in ("exp", "product") for atom in chain.term.everywhere()
-        ):
-            below = (
-                added(monomial(powers) * -c for c, powers in chain.term.monomials if c < 0)
-                / chain.term.denominator
-            )
-            if below and self.depth < 3:
+        parts = chain.term.collect(lambda atom: atom.kind in ("exp", "product", "root") and bool(atom.free))
+        if len(parts) == 2 and any(atom.kind in ("exp", "product") for atom in chain.term.everywhere()):
+            sides = [-c * monomial(powers) / chain.term.denominator for c, powers in parts]
+            below = next((side for side in sides if chain.facts.shows(side, sg.POSITIVE)), None)
+            if below and self.depth < 4:
                 yield self.by(chain.statement, "logarithms", below)
 
     def _by_induction(self, chain: Chain) -> Iterator[Step | None]:

@@ -11,7 +11,7 @@ from derive.verify.kernel.evidence import Operation, Step
 from derive.verify.kernel.facts import Facts
 from derive.verify.kernel.substitution import substitute
 from derive.verify.kernel.terms import ONE, ZERO, Term
-from derive.verify.kernel.variables import is_infinite
+from derive.verify.kernel.variables import is_infinite, opened
 from derive.verify.search.algebra import classes, root_of
 from derive.verify.search.hypergeometric import Part, ratio_of, reduced_to, standard_bases
 
@@ -21,6 +21,8 @@ if TYPE_CHECKING:
 
 def closed_forms(finder: "Finder", operation: Operation, body: Term, facts: Facts) -> Iterator[Step]:
     k, _ = operation.scope(facts)
+    for partial in _by_running_totals(body, operation, k, facts):
+        yield Step("telescope", (partial,))
     found = [_of_class(rational, core, operation, k, facts) for rational, core in classes(body, k)]
     if all(parts is not None for parts in found):
         yield Step("linearity", (tuple(part for parts in found for part in parts or ()),))
@@ -56,6 +58,32 @@ def _of_class(rational: Term, core: Term, operation: Operation, k: Atom, facts: 
         if k not in (rational / base).free:
             return [(rational / base, base * core, step)]
     return reduced_to(rational, core, ratio, bases, k)
+
+
+def _by_running_totals(body: Term, operation: Operation, k: Atom, facts: Facts) -> Iterator[Term]:
+    """A partial sum, when the body is the change in a function of a sum or a product that runs up to `k`."""
+    running = [atom for atom in body.atoms if atom.kind in ("sum", "product") and k in atom.free]
+    if len(running) != 1 or k in (atom := running[0]).args[0].free or any(map(is_infinite, atom.args[1:])):
+        return
+    _, inner = operation.scope(facts)
+    rising = k in atom.args[2].free
+    shift = (atom.args[2] if rising else atom.args[1]) - k.term
+    if shift.integer is None:
+        return
+    with suppress(Rejected):
+        neutral = ZERO if atom.kind == "sum" else ONE
+        for outwards in (1, 0):
+            # The atom is the total before its next term is taken in, or else the total after its last.
+            step = opened(atom, k.term + shift + outwards * (1 if rising else -1))
+            member = next((a for a in step.atoms if a in body.atoms and step.linear_in(a)), None)
+            value = Atom("total")
+            if member is None or (solved := root_of(step - value.term, member)) is None:
+                continue
+            curve = body.replace({member: solved, atom: neutral if outwards else value.term})
+            if k in curve.free:
+                continue
+            total = substitute(atom.term, {k: k.term - (1 - outwards if rising else outwards)}, inner)
+            yield curve.replace({value: total}) * (1 if rising else -1)
 
 
 def _by_shifts(body: Term, operation: Operation, k: Atom, facts: Facts) -> Term | None:
