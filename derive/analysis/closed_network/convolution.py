@@ -86,7 +86,8 @@ class Convolution:
             return self._delay(delays)
         if not any(delays):
             return self._outside()
-        return self.series.with_station(self._outside(), delays, range(1, self.everyone + 1))
+        speeds = [k * self.problem.one for k in range(1, self.everyone + 1)]
+        return self.series.with_station(self._outside(), delays, speeds)
 
     def _delay(self, demands: Sequence[Element]) -> Any:
         factors = [self._exponential(d, most) for d, most in zip(demands, self.problem.most, strict=True)]
