@@ -5,8 +5,10 @@ import math
 import os
 import re
 import warnings
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
+from functools import partial
 from itertools import groupby
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -67,7 +69,6 @@ def plot(
     makes the measure's axis logarithmic. Where the system is unstable the figure is shaded, and says so;
     the figure's label lists what was left out.
     """
-    import matplotlib
     from matplotlib.figure import Figure
 
     kind = "pdf" if out is None else Path(out).suffix.lower().lstrip(".")
@@ -95,19 +96,34 @@ def plot(
             raise
         solved = estimated
 
-    with matplotlib.rc_context(_STYLE), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing")
+    with _styled():
         figure = Figure(figsize=(5.2, 3.5), layout="constrained")
         drawing = _Drawing(figure.add_subplot(), along, [axis.name for axis in others], names)
         drawing.curves(solved, estimated)
         drawing.gaps(solved)
         figure.set_label("\n".join(_left_out(solved, along.name)))
         drawing.finish(_title(model, settings, solved), log=log)
-        if out is not None:
-            image = io.BytesIO()
-            figure.savefig(image, format=kind, dpi=300, metadata=_FORMATS[kind])
-            write_whole(Path(out), image.getvalue())
+    if out is not None:
+        write_whole(Path(out), _picture(figure, kind, dpi=300))
+    # Jupyter shows a figure that pyplot did not make only if it can render itself.
+    figure._repr_png_ = partial(_picture, figure, "png", dpi=120)  # type: ignore[attr-defined]
     return figure
+
+
+def _picture(figure: "Figure", kind: str, dpi: int) -> bytes:
+    image = io.BytesIO()
+    with _styled():
+        figure.savefig(image, format=kind, dpi=dpi, metadata=_FORMATS[kind])
+    return image.getvalue()
+
+
+@contextmanager
+def _styled() -> Iterator[None]:
+    import matplotlib
+
+    with matplotlib.rc_context(_STYLE), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        yield
 
 
 def _spread(axis: Axis) -> tuple[Any, ...]:

@@ -1,5 +1,4 @@
 import json
-import shutil
 import subprocess
 import sys
 
@@ -76,18 +75,11 @@ def test_papers_exits_with_1_when_a_verdict_is_not_the_recorded_one(derive, tmp_
     assert "mine 1: recorded as proved" in err
 
 
-@pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs TeX")
 @pytest.mark.parametrize("name", catalogue())
-def test_every_models_derivation_prints_and_compiles(derive, tmp_path, name):
+def test_every_models_derivation_prints_and_compiles(derive, tmp_path, compiles, name):
     (tmp_path / "model.toml").write_text(example(name), encoding="utf-8")
     assert " 1. " in derive("solve", "model.toml", "--steps")[1]
-    body = derive("solve", "model.toml", "--steps", "--latex")[1]
-    document = (
-        rf"\documentclass{{article}}\usepackage{{amsmath,amssymb}}\begin{{document}}{body}\end{{document}}"
-    )
-    (tmp_path / "steps.tex").write_text(document, encoding="utf-8")
-    run = subprocess.run(["pdflatex", "-interaction=nonstopmode", "steps.tex"], capture_output=True)
-    assert run.returncode == 0, run.stdout.decode(errors="replace")[-1000:]
+    compiles(derive("solve", "model.toml", "--steps", "--latex")[1])
 
 
 @pytest.mark.parametrize(

@@ -1,6 +1,3 @@
-import shutil
-import subprocess
-
 import pytest
 import sympy as sp
 
@@ -34,7 +31,9 @@ def exactly(expr, point):
     """By SymPy, a little to one side of the point, where nothing is 0/0."""
     expr = expr.xreplace({ROOT: ROOT.evalf(400)}).subs(n, point.get(n, 0)).doit()
     step = sp.Rational(1, 10**60) if x in point else 0
-    near = {symbol: sp.Float(sp.Rational(value) * (1 + step) + step**5, 1000) for symbol, value in point.items()}
+    near = {
+        symbol: sp.Float(sp.Rational(value) * (1 + step) + step**5, 1000) for symbol, value in point.items()
+    }
     if expr.has(sp.Piecewise, sp.hyper, sp.uppergamma):
         near = {symbol: sp.Rational(value) for symbol, value in point.items()}
     return float(expr.subs(near).evalf(30))
@@ -45,22 +44,6 @@ def erlang_b(load, servers):
     for busy in range(1, servers + 1):
         blocking = load * blocking / (busy + load * blocking)
     return blocking
-
-
-@pytest.fixture
-def compiles(tmp_path):
-    """Checks that pdfLaTeX takes a document's body with only amsmath and amssymb."""
-    if not shutil.which("pdflatex"):
-        pytest.skip("needs pdflatex")
-
-    def check(body):
-        preamble = r"\documentclass{article}\usepackage{amsmath,amssymb}\begin{document}"
-        (tmp_path / "page.tex").write_text(f"{preamble}\n{body}\n\\end{{document}}\n")
-        command = ["pdflatex", "-interaction=nonstopmode", "-halt-on-error", "page.tex"]
-        done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
-        assert done.returncode == 0, done.stdout[-800:]
-
-    return check
 
 
 @pytest.fixture(scope="session")
