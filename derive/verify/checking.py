@@ -16,6 +16,7 @@ from derive.verify.approximations import measured
 from derive.verify.claim import Claim, Definition, Formula, Value
 from derive.verify.corrections import advice
 from derive.verify.counterexamples.search import Search
+from derive.verify.goal import Goal
 from derive.verify.kernel import proved
 from derive.verify.packing import packed
 from derive.verify.reading import Reading, read_claim
@@ -145,12 +146,12 @@ def _verdict(reading: Reading, blank: Verdict, clock: Clock) -> Verdict:
     searches = [Search(goal) for goal in reading.goals if goal.relation != "approx"]
     for search in searches:
         if outcome := refute_quickly(search, clock):
-            return _refuted(outcome, reading, blank)
+            return _refuted(outcome, search.goal, reading, blank)
     outcomes = []
     for search in searches:
         outcomes.append(outcome := settle(search, clock))
         if outcome.status is Status.REFUTED:
-            return _refuted(outcome, reading, blank)
+            return _refuted(outcome, search.goal, reading, blank)
     notes = {status: [o.note for o in outcomes if o.status is status] for status in Status}
     if notes[Status.UNDECIDED]:
         return replace(blank, reason=notes[Status.UNDECIDED][0])
@@ -164,13 +165,13 @@ def _verdict(reading: Reading, blank: Verdict, clock: Clock) -> Verdict:
     return proved(theorems, read_as=blank.read_as, assumptions=blank.assumptions)
 
 
-def _refuted(outcome: Outcome, reading: Reading, blank: Verdict) -> Verdict:
+def _refuted(outcome: Outcome, goal: Goal, reading: Reading, blank: Verdict) -> Verdict:
     if reading.doubt or not (trial := outcome.counterexample):
         return replace(blank, reason=reading.doubt)
     return replace(
         blank,
         status=Status.REFUTED,
         method=trial.method(),
-        counterexample=trial.values(),
+        counterexample=dict(goal.chosen) | trial.values(),
         sides=trial.sides(),
     )

@@ -15,7 +15,7 @@ cancelled or been computed yet: `x/x` still shows its denominator, `0 * Sum(...)
 | O and o | `BigO`, `LittleO` |
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal
 
 import sympy as sp
@@ -43,3 +43,5 @@ class Goal:
     premises: tuple[sp.Eq, ...] = ()
     """Each holds for all values of the arguments of its unknown functions, and of its families' indices."""
     lenient: bool = False
+    chosen: tuple[tuple[str, str], ...] = field(default=(), compare=False)
+    """The value that each free index of a listed family was given, to make this one goal of several."""

@@ -1,6 +1,7 @@
 """SymPy expressions that stay as they were written: nothing cancels, and no power is computed."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import lru_cache
 from itertools import count
 
 import sympy as sp
@@ -119,13 +120,23 @@ def rebound(expr: sp.Basic, body: sp.Basic, variable: sp.Basic, others: Sequence
 
 def free(expr: sp.Basic) -> set[sp.Symbol]:
     """The free symbols, without the names of families."""
+    return set(_free(expr))
+
+
+@lru_cache(maxsize=2**14)
+def _free(expr: sp.Basic) -> frozenset[sp.Symbol]:
     if isinstance(expr, sp.Symbol):
-        return {expr}
+        return frozenset([expr])
     if isinstance(expr, sp.IndexedBase):
-        return set()
+        return frozenset()
     if (bound := binding(expr)) and bound[2]:
-        return (free(bound[0]) - {bound[1]}).union(*map(free, bound[2]))
-    return set().union(*map(free, expr.args))
+        return (_free(bound[0]) - {bound[1]}).union(*map(_free, bound[2]))
+    return frozenset().union(*map(_free, expr.args))
+
+
+def conjuncts(condition: sp.Basic) -> tuple[sp.Basic, ...]:
+    """The parts of an `And`, in an order that does not depend on hashing as that of `make_args` does."""
+    return condition.args if isinstance(condition, sp.And) else (condition,)
 
 
 def fresh(like: sp.Basic, taken: Iterable[sp.Basic]) -> sp.Symbol:

@@ -36,6 +36,10 @@ def call(p: "Parser", name: Node) -> Node | None:
         p.usage.applied.add(family)
     elif not (defined and written not in p.known.symbols) and not derivative:
         p.usage.consulted = True
+        if order:
+            p.usage.applied.add(f"{family}'")
+        elif f"{family}'" in declared and not is_number and f"{written}'" not in p.known.bare:
+            declared |= {family}
         if is_number and family in declared and not order and not name.children:
             argument = p.source[bracket.start : p.peek(p.closing()).end]
             product = rf"the product {p.written(name)} \cdot {argument}"

@@ -12,7 +12,7 @@ class Known:
     symbols: frozenset[str] = frozenset()
     """Declared as numbers. So `e`, `E`, `\\pi` and a run of letters can be a name like any other."""
     applied: frozenset[str] = frozenset()
-    """Seen before a lone symbol or a list in brackets."""
+    """Seen before a lone symbol or a list in brackets. `f'` stands for an f that is applied primed."""
     bare: frozenset[str] = frozenset()
     """Seen with no bracket after them."""
     wide_slash: bool = False

@@ -138,12 +138,20 @@ def _reach_of_product(p: "Parser", operator: Token, body: Node, index: str) -> t
     following = next(factor for factor in outside if factor.kind != "operator")
     if (following.children[0] if following.kind == "product" else following).kind == "series":
         return within, outside
-    simple = all(factor.kind in ("name", "number", "power") for factor in (inside[-1], *outside))
-    starts_recurrence = any(full_name(factor).endswith("_0") for factor in outside if factor.kind == "name")
-    if simple and not starts_recurrence and not p.source[inside[-1].end : outside[0].start].strip():
+    if _hold_together(p, inside[-1], outside):
         return body, []
     head, rest = p.source[operator.start : body.start], p.written(outside[0], outside[-1])
     raise p.ambiguous(operator, f"{head}({p.written(body)})", f"({head}{p.written(within)}) {rest}")
+
+
+def _hold_together(p: "Parser", last: Node, after: list[Node]) -> bool:
+    """Whether factors without the index are written as part of the term, as in `a_k z` and `(N-k)\\rho`."""
+    between, simple = p.source[last.end : after[0].start], ("name", "number", "power")
+    if any(factor.kind == "name" and full_name(factor).endswith("_0") for factor in after):
+        return False  # the start of a recurrence, most likely
+    if last.kind == "group" and p.written(last).startswith("("):
+        return not between and all(factor.kind in (*simple, "fraction") for factor in after)
+    return not between.strip() and all(factor.kind in simple for factor in (last, *after))
 
 
 def implicit_index(body: Node) -> str | None:

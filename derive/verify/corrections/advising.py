@@ -24,7 +24,9 @@ from derive.verify.reading import Reading, read_claim
 from derive.verify.settling import Clock, refute_quickly, settle
 from derive.verify.verdict import Status
 
-_MOST_EDITS, _MOST_NAMES, _MOST_SETTLED = 300, 6, 3
+_MOST_NAMES, _MOST_SETTLED = 6, 3
+_MOST_EDITS = {0: 100, 2: 260}
+"""Of the left side, and of the right."""
 _SCREENING_WORK = 200_000
 
 
@@ -35,18 +37,24 @@ class _Correction(NamedTuple):
 
 def advice(claim: Claim, clock: Clock) -> dict[str, Any]:
     """The `difference` and `correction` of a refuted claim's verdict, where they are found."""
-    reading, adviser = read_claim(claim), None
+    reading = read_claim(claim)
+    samples: list[list[Trial]] = []
     with at_most(clock.share(0.3)):
-        samples = (Search(goal).sample(3, 100_000) for goal in reading.goals)
+        for goal in reading.goals:
+            samples.append(Search(goal).sample(3, 100_000))
+            if not all(trial.holds for trial in samples[-1]):
+                break
+    if not samples or not samples[-1]:
+        return {}
+    trials, is_alone = samples[-1], len(reading.goals) == 1
+    holds = all(trial.holds for trial in trials)
+    found = {}
+    if not holds or (is_alone and reading.goals[0].relation != "="):
+        found = _Adviser(claim, reading, len(samples) - 1, trials, clock).advice()
+    if holds and is_alone and trials[0].keys and not found:
         # A claim that fails only in special places has the wrong range, not the wrong formula.
-        false = (
-            _Adviser(claim, reading, link, trials, clock)
-            for link, (goal, trials) in enumerate(zip(reading.goals, samples, strict=True))
-            if not all(trial.holds for trial in trials)
-            or (trials and goal.relation != "=" and len(reading.goals) == 1)
-        )
-        adviser = next(false, None)
-    return adviser.advice() if adviser else {}
+        return {"difference": "it holds at ordinary points, so its assumptions may be too wide"}
+    return found
 
 
 class _Adviser:
@@ -109,7 +117,8 @@ class _Adviser:
         if not self.chain:
             return
         side, work = self.chain.children[2 * self.link + offset], 0
-        for candidate in self._read(Editor(self.source, side, _names(self.source, self.chain))):
+        edits = Editor(self.source, side, _names(self.source, self.chain))
+        for candidate in self._read(islice(dict.fromkeys(edits), _MOST_EDITS[offset])):
             evaluators = [Evaluator(trial.point.changed({}), bits=24, budget=50_000) for trial in self.trials]
             mended = candidate.goals[self.link]
             if all(self._fits(mended, *pair) for pair in zip(self.trials, evaluators, strict=True)):
@@ -121,7 +130,7 @@ class _Adviser:
                 return
 
     def _read(self, edits: Iterable[Edit]) -> Iterator[_Correction]:
-        for text in islice(dict.fromkeys(edit.applied(self.source) for edit in edits), _MOST_EDITS):
+        for text in dict.fromkeys(edit.applied(self.source) for edit in edits):
             if (left := self.clock.share(1)) is not None and left < 0.5:
                 return
             with suppress(InputError):

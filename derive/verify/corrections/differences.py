@@ -35,7 +35,9 @@ class Difference(NamedTuple):
     """The left side over the right, or the left less the right."""
 
     def mended(self, rhs: sp.Expr) -> sp.Expr:
-        return rhs.doit(deep=not rhs.has(*_OPERATORS)) * self.amount if self.is_factor else rhs + self.amount
+        if not self.is_factor:
+            return rhs + self.amount
+        return sp.powsimp(rhs.doit(deep=not rhs.has(*_OPERATORS)) * self.amount, combine="exp")
 
     def describe(self, assumptions: Sequence[sp.Basic]) -> str:
         if self.is_factor and self.amount == -1:
@@ -68,8 +70,11 @@ def _factored(lhs: sp.Expr, rhs: sp.Expr) -> Iterator[Difference]:
     left, right = lhs.doit(), rhs.doit()
     with suppress(sp.PolynomialError):
         if left != 0 and right != 0:
-            yield Difference(True, sp.powsimp(sp.factor(left / right)))
-            yield Difference(False, sp.factor(left - right))
+            for is_factor, plain in ((True, left / right), (False, left - right)):
+                amount = sp.powsimp(sp.factor(plain)) if is_factor else sp.factor(plain)
+                # Where nothing cancels, it only sets one side beside the other.
+                if sp.count_ops(amount) <= max(sp.count_ops(left) + sp.count_ops(right), 2):
+                    yield Difference(is_factor, amount)
 
 
 def _guessed(goal: Goal, trials: Sequence[Trial]) -> Iterator[Difference]:

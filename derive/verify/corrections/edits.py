@@ -51,6 +51,7 @@ class Editor:
             self._powers,
             self._swaps,
             self._factors,
+            self._wrappings,
         )
         for kind in kinds:
             for node in self.nodes:
@@ -163,10 +164,21 @@ class Editor:
             a, b = operands
             yield Edit(a.start, b.end, self._text(b) + self.source[a.end : b.start] + self._text(a))
 
+    def _wrappings(self, node: Node) -> Iterator[Edit]:
+        """A probability for its complement, and an exponent halved."""
+        if node.kind in ("name", "power") and not self._is_exponent(node):
+            yield self._put(node, f"1-{self._text(node)}", loose=True)
+        elif self._is_exponent(node):
+            yield self._put(
+                node, f"({self._text(node)})/2" if node.kind == "sum" else f"{self._text(node)}/2"
+            )
+
     def _factors(self, node: Node) -> Iterator[Edit]:
         parent = self._parent(node)
         if node.kind in ("operator", "number") or self._is_base(node):
             return
+        if node.kind == "fraction" and node.children[0].kind != "number":
+            return  # the factor reads better in the numerator
         if parent is None or parent.kind in ("fraction", "sum", "power", "root"):
             text = f"({self._text(node)})" if node.kind == "sum" else self._text(node)
             for factor in ("2", *self.names, *(f"(1{sign}{name})" for name in self.names for sign in "+-")):

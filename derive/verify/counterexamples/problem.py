@@ -11,6 +11,7 @@ import sympy as sp
 from sympy.core.function import AppliedUndef
 
 from derive.core.symbols import BigO, LittleO
+from derive.notation.reading.building import conjuncts
 from derive.verify.counterexamples.ranges import Range
 from derive.verify.evaluation.evaluator import Evaluator, Member
 from derive.verify.evaluation.structure import symbols_in
@@ -31,13 +32,11 @@ class Problem:
         self.goal = goal
         self.instances = instances or {}
         """Formulas that were chosen for unknown functions and families, by name."""
-        stated = [part for condition in goal.assumptions for part in sp.And.make_args(condition)]
+        stated = [part for condition in goal.assumptions for part in conjuncts(condition)]
         self.whole = {c.args[0] for c in stated if isinstance(c, sp.Contains) and c.args[0].is_Symbol}
         self.conditions: list[sp.Basic] = []
         self.universal = [
-            replace(rule, condition=part)
-            for rule in goal.universal
-            for part in sp.And.make_args(rule.condition)
+            replace(rule, condition=part) for rule in goal.universal for part in conjuncts(rule.condition)
         ]
         self.functional: list[tuple[tuple[sp.Symbol, ...], sp.Basic]] = []
         """Conditions on unknown functions, each with the arguments for all of whose values it holds."""

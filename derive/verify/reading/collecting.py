@@ -54,7 +54,7 @@ class Collected:
             holds = self.imported(sp.S(formula) if isinstance(formula, bool) else formula)
             if not isinstance(holds, sp.logic.boolalg.Boolean) or holds.is_Symbol:
                 raise InputError(f"{formula} is not a condition", fix="Give a relation, such as x > 0.")
-            self.facts += [Fact(part, premise=premise) for part in sp.And.make_args(holds)]
+            self.facts += [Fact(part, premise=premise) for part in b.conjuncts(holds)]
             return
         with self.texts.placed(formula):
             tree, meaning = self.texts.trees[formula], self.texts.meaning(formula)

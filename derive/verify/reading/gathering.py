@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
+from functools import lru_cache
 from typing import Any
 
 import sympy as sp
@@ -21,6 +22,9 @@ _WORD_HEAD = re.compile(r"\s*([A-Za-z]{2,})\s*(?:_|\(|:?=|$)")
 _RESERVED = frozenset(("e", "pi", "Delta", "d"))
 """Letters with a meaning of their own, unless they are defined or given a range."""
 _DEFINING = ("=", ":=", "equiv")
+
+# The claims of a paper, and the edits of one claim, share their assumptions and definitions.
+_parse_once = lru_cache(maxsize=2**11)(parse_once)
 
 
 @dataclass(frozen=True)
@@ -98,7 +102,7 @@ class Texts:
 
     def _parse(self, text: str) -> tuple[Node, Any]:
         with self.placed(text):
-            return parse_once(text, self.known)
+            return _parse_once(text, self.known)
 
     def _families(self, claim: Claim, foreign: list[Any]) -> Families:
         families = Families(customary=v.INDEX_LETTERS)

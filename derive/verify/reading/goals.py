@@ -25,8 +25,8 @@ class GoalMaker:
         self.definitions = Definitions(collected.rules, collected.texts.doubts)
         self.facts = [*collected.facts, *map(Fact, collected.imported.flags)]
         for rule in self.definitions.recursive:
-            where = () if rule.where is sp.true else sp.And.make_args(rule.where)
-            self.facts.append(Fact(conditions.compare(rule.head, "=", rule.value), tuple(where), True))
+            where = () if rule.where is sp.true else b.conjuncts(rule.where)
+            self.facts.append(Fact(conditions.compare(rule.head, "=", rule.value), where, True))
         self.dependent = self._dependent_names()
 
     def goals(self) -> Iterator[Goal]:
@@ -39,8 +39,10 @@ class GoalMaker:
                     raise UnreadableError(
                         f"{missing[0]} is not among the values listed", fix="Give its index a value."
                     )
+                chosen = tuple((str(index), str(value)) for index, value in values.items())
                 for lhs, rhs in matrices.paired(*sides):
-                    yield Goal(lhs, link.relation, rhs, *self._sorted(facts, values, lhs, rhs), self.lenient)
+                    granted = self._sorted(facts, values, lhs, rhs)
+                    yield Goal(lhs, link.relation, rhs, *granted, self.lenient, chosen)
 
     def _final(self, expr: sp.Basic, values: Values) -> sp.Basic:
         return b.with_named_arguments(self.definitions(b.substitute(self._with_arguments(expr), values)))

@@ -51,7 +51,7 @@ class Importer:
         )
 
     def _symbol(self, symbol: sp.Symbol) -> sp.Expr:
-        name = f"{symbol.name}{symbol.dummy_index % 997}'" if isinstance(symbol, sp.Dummy) else symbol.name
+        name = f"{symbol.name}{len(self._seen)}'" if isinstance(symbol, sp.Dummy) else symbol.name
         found = sp.Symbol(name, real=True)
         if not name.isalpha():
             with suppress(UnreadableError):

@@ -29,7 +29,7 @@ class Link:
 
 
 def links_of_object(formula: sp.Basic, collected: Collected) -> list[Link]:
-    parts = sp.And.make_args(formula) if isinstance(formula, sp.And) else (formula,)
+    parts = b.conjuncts(formula)
     if not all(isinstance(part, sp.Rel) for part in parts):
         raise UnreadableError("this is not an equation or an inequality", fix="Give one, such as Eq(a, b).")
     return [
