@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
 from functools import lru_cache
+from itertools import takewhile
 from typing import TYPE_CHECKING
 
 from flint import fmpq
@@ -168,10 +169,10 @@ def _nested(part: Atom, whole: Atom, facts: "Facts") -> Iterator[Clause]:
             yield ((whole.term - (added if whole.kind == "sum" else multiplied)(terms), sg.NULL),)
     elif whole.kind == "sum" and not signs_of_body(whole, facts) & sg.NEGATIVE:
         yield ((whole.term - part.term, sg.NONNEGATIVE),)
-        for place in (a - 1, b + 1) if facts.shows(b - a + 1, sg.NONNEGATIVE) else ():
-            if _is_inside(place, whole, facts):
-                with suppress(Rejected):
-                    yield ((whole.term - part.term - opened(whole, place), sg.NONNEGATIVE),)
+        for start, step in ((a - 1, -1), (b + 1, 1)) if facts.shows(b - a + 1, sg.NONNEGATIVE) else ():
+            places = takewhile(lambda k: _is_inside(k, whole, facts), (start + step * i for i in range(3)))
+            with suppress(Rejected):
+                yield ((whole.term - part.term - added(opened(whole, k) for k in places), sg.NONNEGATIVE),)
 
 
 def _one_term(places: tuple[Term, ...], whole: Atom, facts: "Facts") -> Iterator[Clause]:

@@ -98,6 +98,7 @@ class _Expansion(Growth):
         return Atom(kind, self.x.term, name=str(next(self.names))).term
 
     def of(self, term: Term) -> Term:
+        self.facts.thrift.spend(2 + len(term.num) // 2)
         for atom in term.atoms:
             if self.x in atom.free and atom not in self.done:
                 self.done[atom] = self._of_atom(atom)

@@ -133,9 +133,24 @@ def setting(
         assert isinstance(key, tuple)
         return evaluate((places[key[0]], *key[1:], facts.known, len(facts.scopes)), operation, facts)
 
-    reader = Reader(placed, names, frozenset(whole_subject(each) for each in stated))
+    reader = Reader(placed, names, frozenset(map(whole_subject, stated)) | _running_indices(goal))
     facts, unread = assumed(stated, reader, Facts(termwise=termwise, thrift=thrift))
     return Setting(goal, reader, with_premises(goal.premises, reader, facts, unread), symbols), unread
+
+
+def _running_indices(goal: Goal) -> set[sp.Basic]:
+    """What stands in no premise but as an index, and nowhere else. To take it as whole only asks less of them."""
+
+    def indices(premise: sp.Basic) -> set[sp.Basic]:
+        bare = (i.as_coeff_Add()[1] for member in premise.atoms(sp.Indexed) for i in member.indices)
+        return {symbol for symbol in bare if symbol.is_Symbol}
+
+    stated = (part for each in (*goal.assumptions, *goal.universal) for part in parts_of(each))
+    bound = {index for each in goal.universal for index in each.indices}
+    elsewhere = sp.Tuple(goal.lhs, goal.rhs, *goal.assumptions).free_symbols
+    elsewhere |= sp.Tuple(*stated).free_symbols - bound
+    elsewhere = elsewhere.union(*(premise.free_symbols - indices(premise) for premise in goal.premises))
+    return set().union(*map(indices, goal.premises)) - elsewhere
 
 
 def _require_independence(goal: Goal, nodes: list[sp.Basic]) -> None:

@@ -29,6 +29,11 @@ class Chain:
     def equations(self) -> list[Term]:
         return [term for term, signs in self.facts.known if signs == sg.NULL and term.atoms]
 
+    @property
+    def is_recurrent(self) -> bool:
+        """Whether some equation is known at every index or argument."""
+        return any(each.condition[1] == sg.NULL for each in self.facts.universal)
+
     def then(self, rule: str, *args: Any, side: tuple[Step, ...] = ()) -> "Chain":
         """One more step. `side` proves all that it leaves but the last statement."""
         step = Step(rule, args, side)

@@ -138,10 +138,11 @@ def instantiated(chain: Chain, effort: Effort, *, deeper: bool) -> Chain:
     for _ in range(2 if deeper else 1):
         sources = [chain.term, *chain.equations] if deeper else [chain.term]
         targets = [atom for atom in chain.standing(*sources) if is_unknown(atom) or atom.kind in BINDERS]
+        inner = [each for atom in targets if atom.kind in BINDERS for each in atom.args[0].atoms]
         for which, universal in enumerate(chain.facts.universal):
             if universal.condition[1] != sg.NULL:
                 continue
-            for values in islice(assignments(universal, targets), MAX_INSTANCES):
+            for values in islice(assignments(universal, targets + inner * deeper), MAX_INSTANCES):
                 for by, order in _orders(universal, chain.term, deeper):
                     with effort.trying():
                         after = chain.then("instance", which, values, *((by, order) if order else ()))

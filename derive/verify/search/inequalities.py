@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
-from itertools import combinations
+from itertools import combinations, product
 from typing import TYPE_CHECKING
 
 from derive.verify.kernel import functions
@@ -206,6 +206,24 @@ def by_monotony(prover: "Prover", chain: Chain) -> Iterator[Step | None]:
         for point in [p for p in points if not latest or not any(v.name[0] == "#" for v in p.free)][:6]:
             if _may_start(chain, x, point):
                 yield _from_point(prover, chain, x, point)
+
+
+def by_uniqueness(prover: "Prover", chain: Chain) -> Iterator[Step | None]:
+    """A function that a premise gives the slope of: its ratio to the claimed form, or its excess, is constant."""
+    if chain.statement.signs != sg.NULL or not chain.is_recurrent or prover.depth > 1:
+        return
+    calls = [atom for atom in chain.standing(chain.term, *chain.equations) if atom.kind == "function"]
+    for call in (atom for atom in chain.term.atoms if atom in calls and len(atom.args) == 1):
+        x, line = call.args[0].atom, chain.term.linear_in(call)
+        if not x or x.kind != "real" or not line:
+            continue
+        starts = [each.args[0] for each in calls if each.name == call.name and x not in each.free]
+        moving = multiplied(factor**n for factor, n in line[1].factors()[1] if x in factor.free)
+        for divisor, start in product(dict.fromkeys((moving, line[0])), starts[:2]):
+            with prover.finder.effort.trying():
+                scaled = Chain(chain.statement).then("scale", 1 / divisor)
+                if proof := _from_point(prover, scaled, x, start):
+                    yield scaled.closed_by(proof)
 
 
 def _turning(chain: Chain, x: Atom) -> list[Term]:

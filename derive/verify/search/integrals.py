@@ -12,7 +12,7 @@ from derive.verify.kernel.evidence import Operation, Step
 from derive.verify.kernel.facts import Facts
 from derive.verify.kernel.limits import limit_at
 from derive.verify.kernel.rules.integrals import changed
-from derive.verify.kernel.substitution import fixed_body
+from derive.verify.kernel.substitution import fixed_body, gathered
 from derive.verify.kernel.terms import INFINITY, ONE, ZERO, Term, number
 from derive.verify.kernel.variables import is_infinite
 from derive.verify.search.algebra import (
@@ -47,7 +47,8 @@ def closed_forms(finder: "Finder", operation: Operation, body: Term, facts: Fact
             parts = [part for each in found for part in each]
             exact = [(ONE, body - left, Step("antiderivative", (done,)))] if done else []
             yield Step("linearity", ((*exact, *parts),))
-    for path, inverse in _changes(body, operation, x, inner):
+    yield from _by_parameter(finder, operation, body, facts)
+    for path, inverse in _changes(body, operation, x, inner) if finder.depth <= 4 else ():
         step = None
         with finder.effort.trying():
             low, high = _new_ends(inverse, operation, x, facts)
@@ -59,6 +60,29 @@ def closed_forms(finder: "Finder", operation: Operation, body: Term, facts: Fact
             )
         if step:
             yield step
+
+
+def _by_parameter(finder: "Finder", operation: Operation, body: Term, facts: Facts) -> Iterator[Step]:
+    """Frullani's way: `(exp(-a x) - exp(-b x))/x` is itself an integral, from `a` to `b`."""
+    x, inner = operation.scope(facts)
+    found = classes(body * x.term, x)
+    if len(found) != 2 or x in found[0][0].free or found[0][0] + found[1][0]:
+        return
+    slopes = [slope_of(core, x, inner) for _, core in found]
+    if any(slope is None or x in slope.free for slope in slopes):
+        return
+    step = None
+    with finder.effort.trying():
+        a, b = (-slope for slope in slopes if slope is not None)
+        weight = found[0][0]
+        if not functions.decided(b - a, sg.NONNEGATIVE, facts):
+            a, b, weight = b, a, -weight
+        (atom,) = gathered("integral", lambda u, _: functions.exp(-u * x.term), a, b, inner).atoms
+        proof = Step("rewrite", (atom, finder.closed(Operation.of(atom), inner).step), (Step("evident"),))
+        exchanged = finder.exchanged(operation.having(atom.term, x), atom, facts, finder.closed)
+        step = Step("linearity", (((weight, atom.term, exchanged),), proof))
+    if step:
+        yield step
 
 
 def simplified(finder: "Finder", operation: Operation, body: Term, facts: Facts) -> Iterator[Step]:

@@ -114,7 +114,7 @@ class Finder:
                 with self.effort.trying():
                     return self._around(atom.args[0], operation, facts, solve, Rejected("no break"))
         if body and kind != "product" and (self.eager or not keeping or endless or kind == "integral"):
-            with self.effort.trying():
+            with self.effort.within(0.5 if keeping else 1), self.effort.trying():
                 return self._first(operation, self._ways(operation, body, facts, solve, keeping), facts)
         if (
             high == INFINITY

@@ -210,7 +210,9 @@ def tidied(conditions: tuple[Assumption, ...]) -> tuple[Assumption, ...]:
     for each in conditions:
         if isinstance(each, sp.Lt) and each.lhs in discs and each.rhs == 1:
             kept.append(sp.Lt(sp.Abs(each.lhs), 1, evaluate=False))
-        elif isinstance(each, sp.Ne) and (each.args in strict or each.args[::-1] in strict):
+        elif (isinstance(each, sp.Ne) and (each.args in strict or each.args[::-1] in strict)) or (
+            isinstance(each, sp.Ge) and each.args in sides(sp.Gt)
+        ):
             continue
         elif not (isinstance(each, sp.Gt) and each.lhs in discs and each.rhs == -1):
             kept.append(each)

@@ -208,8 +208,10 @@ def _dependence(atom: Atom, others: list[Atom], facts: Facts) -> Iterator[Step]:
                 yield Step("linearity", (((ONE, other, KEEP), (ONE, rest, KEEP)),))
     if others and len(found := classes(body, x)) == 1:
         ((rational, core),) = found
-        similar = [other / core for other in bodies if is_rational(other / core, x)]
-        if similar and (parts := _reduced(rational, core, similar, operation, facts)):
+        similar = [other for other in bodies if is_rational(other / core, x)]
+        if similar and (parts := _reduced(rational, core, [y / core for y in similar], operation, facts)):
+            # Arithmetic has moved their gamma terms, and they must be kept as they stand.
+            parts = [(c, next((y for y in similar if not y - part), part), step) for c, part, step in parts]
             yield Step("linearity", (tuple(parts),))
 
 

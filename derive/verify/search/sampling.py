@@ -189,6 +189,9 @@ def looks_false(term: Term, signs: int, facts: Facts) -> bool:
         signs |= sg.NULL
     elif not unknown:
         known, bounds = tuple(each for each in known if not _has_unknowns(each[0])), ()
+    if len(bounds) < len(facts.universal):
+        # Instances of a recurrence are hard to meet all at once, and say little of anything else.
+        known = tuple((t, s) for t, s in known if s != sg.NULL or sum(map(is_unknown, t.atoms)) < 2)
     points = filter(None, (_point(known, bounds, seed, facts) for seed in range(POINTS)))
     try:
         return any(p.sign(term) & ~signs and all(map(p.respects, bounds)) for p in points)

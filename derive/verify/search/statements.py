@@ -55,10 +55,13 @@ class Prover:
                 return proof
         with effort.within(0.7):
             start = related(start, self.finder)
-        with effort.within(0.7):
-            for chain in self._reductions(start):
-                if is_evident(chain.statement):
-                    return chain.closed_by(EVIDENT)
+        # A closed form of a recurrence needs induction, which following the premises further cannot replace.
+        inductive = not self.inducted and bool(self._counts(start))
+        with effort.within(0.4 if inductive else 0.7):
+            if proof := next(
+                filter(None, self._by_equations(start, (False,) if inductive else (False, True))), None
+            ):
+                return proof
         if start.facts.shows(start.term, start.statement.signs):
             return start.closed_by(EVIDENT)
         obstacles = effort.obstacles[seen:]
@@ -73,11 +76,16 @@ class Prover:
             inequalities.by_completion,
             inequalities.by_convexity,
             Prover._by_logarithms,
+            inequalities.by_uniqueness,
             Prover._by_induction,
             inequalities.by_monotony,
         ]
-        if not any(atom.kind in ("sum", "product", "gamma") for atom in start.term.everywhere()):
+        if not any(atom.kind in ("sum", "product", "gamma") for atom in start.term.everywhere()) or any(
+            atom.kind == "integral" for atom in start.term.atoms
+        ):
             tactics[-2:] = tactics[:-3:-1]
+        if inductive:
+            tactics.append(lambda prover, chain: self._by_equations(chain, (True,)))
         for tactic in tactics:
             with effort.within(0.75 if self.depth else 0.6), effort.trying():
                 if proof := next(filter(None, tactic(self.deeper(), start)), None):
@@ -110,7 +118,12 @@ class Prover:
         del effort.obstacles[seen:]
         return None if after.term else after.closed_by(EVIDENT)
 
-    def _reductions(self, chain: Chain) -> Iterator[Chain]:
+    def _by_equations(self, chain: Chain, depths: tuple[bool, ...]) -> Iterator[Step | None]:
+        return (
+            each.closed_by(EVIDENT) for each in self._reductions(chain, depths) if is_evident(each.statement)
+        )
+
+    def _reductions(self, chain: Chain, depths: tuple[bool, ...]) -> Iterator[Chain]:
         """The statement as the equations reduce it, with more and more instances of the premises."""
         effort = self.finder.effort
 
@@ -125,10 +138,10 @@ class Prover:
             return after
 
         yield chain
-        if chain.equations:
+        if chain.equations and not depths[0]:
             yield settled(chain)
-        if any(each.condition[1] == sg.NULL for each in chain.facts.universal):
-            for deeper in (False, True):
+        if chain.is_recurrent:
+            for deeper in depths:
                 if (more := instantiated(chain, effort, deeper=deeper)).steps != chain.steps:
                     yield settled(related(more, self.finder))
                 for each in (
@@ -161,23 +174,26 @@ class Prover:
             if below and self.depth < 4:
                 yield self.by(chain.statement, "logarithms", below)
 
-    def _by_induction(self, chain: Chain) -> Iterator[Step | None]:
-        if len(self.inducted) >= 1 + (self.depth <= 2):
-            return
+    def _counts(self, chain: Chain) -> list[Atom]:
+        """The whole variables that an induction might go by."""
         atoms = list(chain.standing(chain.term))
-        recurrent = any(each.condition[1] == sg.NULL for each in chain.facts.universal)
         ends = [n for atom in atoms if atom.kind in BINDERS for end in atom.args[:0:-1] for n in end.atoms]
         inside = [
             n
             for atom in atoms
-            if atom.kind in ("exp", "gamma", "power") or (recurrent and is_unknown(atom))
+            if atom.kind in ("exp", "gamma", "power") or (chain.is_recurrent and is_unknown(atom))
             for n in sorted(atom.free)
         ]
-        wanted = ends + (inside if recurrent or chain.statement.signs != sg.NULL else [])
-        for n in [n for n in dict.fromkeys(wanted) if n.kind == "whole" and n not in self.inducted][:2]:
+        wanted = ends + (inside if chain.is_recurrent or chain.statement.signs != sg.NULL else [])
+        return [n for n in dict.fromkeys(wanted) if n.kind == "whole" and n not in self.inducted]
+
+    def _by_induction(self, chain: Chain) -> Iterator[Step | None]:
+        if len(self.inducted) >= 1 + (self.depth <= 2):
+            return
+        for n in self._counts(chain)[:2]:
             prover = replace(self, inducted=(*self.inducted, n))
             for start in self._starts(chain, n):
-                for depth in (1, 2) if recurrent else (1,):
+                for depth in (1, 2) if chain.is_recurrent else (1,):
                     yield prover.by(chain.statement, "induction", n, start, depth)
 
     def _starts(self, chain: Chain, n: Atom) -> list[Term]:

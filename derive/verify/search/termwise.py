@@ -4,10 +4,10 @@ from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING
 
 from derive.verify.kernel import signs as sg
-from derive.verify.kernel.atoms import Atom
+from derive.verify.kernel.atoms import BINDERS, Atom
 from derive.verify.kernel.evidence import Operation, Statement, Step
 from derive.verify.kernel.facts import Facts, Universal
-from derive.verify.kernel.rules import reduced
+from derive.verify.kernel.rules import evaluate, reduced
 from derive.verify.kernel.substitution import substitute
 from derive.verify.kernel.terms import ONE, Term, added
 from derive.verify.kernel.variables import is_infinite, is_unknown, opened, renamed
@@ -57,9 +57,11 @@ def compared(prover: "Prover", chain: Chain) -> Iterator[Step | None]:
             options.append([*parts, (rest / (high - low + int(group[0].kind == "sum")), ONE)])
         for option in options:
             for each in dict.fromkeys((signs, signs | sg.NULL)):
-                if after := knowing(prover, Chain(chain.statement), group[0], option, each):
-                    if after.facts.shows(after.term, signs):
-                        yield after.closed_by(Step("evident"))
+                after = None
+                with prover.finder.effort.within(0.25 if signs == sg.NULL else 0.6):
+                    after = knowing(prover, Chain(chain.statement), group[0], option, each)
+                if after and after.facts.shows(after.term, signs):
+                    yield after.closed_by(Step("evident"))
 
 
 def with_premises(prover: "Prover", chain: Chain) -> Iterator[Chain]:
@@ -67,11 +69,7 @@ def with_premises(prover: "Prover", chain: Chain) -> Iterator[Chain]:
     defined = chain
     for _ in range(3):
         before = defined
-        for atom in [
-            atom
-            for atom in defined.standing(defined.term, *defined.equations)
-            if atom.kind in ("sum", "integral")
-        ]:
+        for atom in [a for a in defined.standing(defined.term, *defined.equations) if a.kind in BINDERS]:
             with prover.finder.effort.trying():
                 defined = _with_definitions(prover, defined, atom)
         if defined is before:
@@ -86,18 +84,20 @@ def with_premises(prover: "Prover", chain: Chain) -> Iterator[Chain]:
                 summed = after
     if summed is not chain:
         yield summed
+    if (turned := _exchanged(prover, summed)) is not summed:
+        yield turned
 
 
 def _subject(universal: Universal) -> Atom | None:
-    """The member or function that an equation defines."""
+    """The member, function or sum that an equation defines."""
     term, signs = universal.condition
-    stems = [stem(atom) for atom in term.everywhere() if is_unknown(atom)]
-    lines = [
-        (atom, term.linear_in(atom))
-        for atom in term.atoms
-        if is_unknown(atom) and stems.count(stem(atom)) == 1
+    variables = set(universal.variables)
+    stems = [stem(atom) for atom in term.everywhere() if is_unknown(atom) and atom.free]
+    candidates = [atom for atom in term.atoms if is_unknown(atom) and stems.count(stem(atom)) == 1]
+    candidates = candidates or [atom for atom in term.atoms if atom.kind == "sum"]
+    usable = [
+        (atom, line) for atom in candidates if variables <= atom.free and (line := term.linear_in(atom))
     ]
-    usable = [(atom, line) for atom, line in lines if line and set(universal.variables) <= atom.free]
     best = min(usable, key=lambda pair: (len(pair[1][0].key), len(pair[0].key)), default=None)
     return best[0] if best and signs == sg.NULL else None
 
@@ -110,7 +110,7 @@ def _expanded(term: Term, facts: Facts) -> Term:
         if (subject := _subject(universal)) is None:
             continue
         for atom in (atom for atom in atoms if (atom.kind, atom.name) == (subject.kind, subject.name)):
-            for given in assignments(universal, [atom]):
+            for given in assignments(universal, atom.term.everywhere() if atom.kind == "sum" else [atom]):
                 equation = substitute(
                     universal.condition[0], dict(zip(universal.variables, given, strict=True)), facts
                 )
@@ -119,12 +119,31 @@ def _expanded(term: Term, facts: Facts) -> Term:
     return substitute(term, values, facts) if values else term
 
 
+def _exchanged(prover: "Prover", chain: Chain) -> Chain:
+    """Double sums the other way round, where that brings out an inner sum that a premise gives."""
+    if not any((subject := _subject(each)) and subject.kind == "sum" for each in chain.facts.universal):
+        return chain
+    for atom in [a for a in chain.standing(chain.term, *chain.equations) if a.kind == "sum" and a.height > 1]:
+        with prover.finder.effort.trying():
+            operation = Operation.of(atom)
+            body = opened(atom, operation.scope(chain.facts)[0].term)
+            inner = max(body.atoms, key=lambda each: each.height)
+            step = prover.finder.exchanged(operation, inner, chain.facts, prover.finder.kept)
+            after = chain.then("rewrite", atom, step)
+            for new in evaluate(operation, step, chain.facts).atoms:
+                if new.kind == "sum" and (known := _with_definitions(prover, after, new)) is not after:
+                    chain = after = known
+    return chain
+
+
 def _with_definitions(prover: "Prover", chain: Chain, atom: Atom) -> Chain:
     x, inner = Operation.of(atom).scope(chain.facts)
     body = opened(atom, x.term)
     if (new := _expanded(body, inner)) != body and (
         proof := prover.prove(Statement(body - new, sg.NULL, inner))
     ):
+        if atom.kind == "product":
+            return chain.then("rewrite", atom, Step("same_factors", (new, proof)))
         return chain.then("rewrite", atom, Step("linearity", (((ONE, new, KEEP),), proof)))
     return chain
 

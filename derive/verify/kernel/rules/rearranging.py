@@ -57,6 +57,14 @@ def linearity(
     )
 
 
+@method("product")
+def same_factors(operation: Operation, facts: Facts, factor: Term, proof: Step) -> Term:
+    """Put for each factor what it equals."""
+    variable, inner = operation.scope(facts)
+    require_equal(operation.body(variable.term, inner), checked(factor, inner), inner, proof)
+    return keep(operation.having(factor, variable), facts)
+
+
 @method("sum", "product")
 def reindex(operation: Operation, facts: Facts, direction: int, shift: Term, step: Step) -> Term:
     """Put `direction*k + shift` for the index, where the direction is 1 or -1."""

@@ -49,6 +49,7 @@ def finite(operation: Operation, step: Step, facts: Facts) -> Term:
 def reduced(statement: Statement, step: Step) -> list[Statement]:
     """What is left to prove after one step."""
     require(step.rule in INFERENCES, f"{step.rule} is no inference")
+    statement.facts.thrift.spend(len(statement.facts.known) + len(statement.term.num) // 4)
     left = INFERENCES[step.rule](statement, *step.args)
     return [Statement(aligned(each.term, each.facts), each.signs, each.facts) for each in left]
 
