@@ -15,8 +15,11 @@ paper.given(
     note="The aim, which Theorem D.1 shows cannot be met.",
 )
 node = derive.solve(
-    {"model": "unequal-channels", "capacities": ["p*C", "(1-p)*C"], "preferences": ["p", "1-p"]},
+    {"model": "unequal-channels", "capacities": ["x*C", "(1-x)*C"], "preferences": ["x", "1-x"]},
     measures=["share.1", "prob_busy.0", "prob_busy.1", "prob_busy.2", "prob_busy.12"],
+)
+paper.note(
+    r"The proof narrows the choice to one node: channel 1 has the share $x = \pi_1$ of the capacity, and is picked with that chance when both are idle."
 )
 paper.derivation(node, "balance", "tail")
 empty, first, second, both = (node[f"prob_busy.{busy}"].expr for busy in ("0", "1", "2", "12"))
@@ -26,9 +29,9 @@ ratio = node.step("tail").formulas[0].rhs.xreplace(dict.fromkeys(solved, 1))
 n = sp.Symbol("n")
 
 with paper.scope():
-    paper.assume("0 < p < 1", r"\mu > 0", "C > 0", r"0 < \lambda < \mu C")
+    paper.assume("0 < x < 1", r"\mu > 0", "C > 0", r"0 < \lambda < \mu C")
     paper.let(
-        r"\pi_1 = p", r"\pi_2 = 1 - p", r"C_1 = \pi_1 C", r"C_2 = \pi_2 C", r"\rho = \frac{\lambda}{\mu C}"
+        r"\pi_1 = x", r"\pi_2 = 1 - x", r"C_1 = \pi_1 C", r"C_2 = \pi_2 C", r"\rho = \frac{\lambda}{\mu C}"
     )
     paper.let(
         {
@@ -57,10 +60,11 @@ with paper.scope():
         "D.17",
         r"P_n = \begin{cases} (C/\bar{E}_1)\rho^n P_0 & n \geq 1 \\ P_0 & n = 0 \end{cases}",
         assume=[r"n \in \mathbb{Z}", r"n \ge 0"],
+        regenerated=node.step("tail"),
     )
     paper.check("D.18", r"q_{21} = (\mu \bar{E}_1 \pi_2 + \lambda \pi_1) / (\lambda + \mu C \pi_2)")
     paper.check("D.19", r"q_{21} = \pi_1 (\pi_2 + \rho) / (2\pi_1 \pi_2 + \rho)")
-    paper.check("Theorem D.1", r"r_1 \ne \pi_1", assume=r"p \ne 1/2")
+    paper.check("Theorem D.1", r"r_1 \ne \pi_1", assume=r"x \ne 1/2")
     paper.check(
         "Theorem D.1 share",
         r"r_1 = \pi_1 \left[ \frac{\pi_1 \rho^2 + (1 - \pi_1^2) \rho + \pi_1 \pi_2}{(1 - 2\pi_1 \pi_2) \rho^2 + 3\pi_1 \pi_2 \rho + \pi_1 \pi_2} \right]",

@@ -40,9 +40,8 @@ def row(load: str, matrix: int, rule: str, printed: tuple[str, str] | None) -> l
     ]
 
 
-paper.section("5.4", "The conservation law in the star net")
 paper.note(
-    "The printed values are from Kleinrock's simulation. By the conservation law, one formula stands for both numbers of priorities; it rests on "
+    "Table 5.1 tries the conservation law in a net. The printed values are from Kleinrock's simulation. By that law, one formula stands for both numbers of priorities; it rests on "
     "the independence assumption. The last column is our simulation with lengths kept and three equally frequent priorities."
 )
 paper.table(

@@ -22,13 +22,15 @@ caption = (
     "Uniform traffic, fixed routing and square-root capacities. The lines rest on the independence assumption; the points are simulated "
     "with lengths kept. The thesis does not say which links it added; we add them node by node."
 )
+GRID = np.arange(1, 1000) / 1000
+curves = {}
 with paper.figure("Figure 7.12", caption) as (axes,):
     for name, links in NETS.items():
         net = thirteen_nodes(3, topology=Fraction(links - SPOKES, LINKS - SPOKES))
         found = derive.solve(net, measures=["mean_delay", "mean_hops"])
-        loads = np.linspace(0.001, 0.999, 200) / float(found["mean_hops"].expr)
-        (line,) = axes.plot(loads, derive.function(found["mean_delay"])(gamma=loads), label=name)
-        marked = [round(float(load), 3) for load in loads[20:170:48]]
+        curves[name] = derive.function(found["mean_delay"])(gamma=GRID, invalid="nan")
+        (line,) = axes.plot(GRID, curves[name], label=name)
+        marked = [round(share / float(found["mean_hops"].expr), 3) for share in (0.1, 0.35, 0.6, 0.85)]
         runs = (
             derive.simulate(net, {"gamma": load}, measures="mean_delay", customers=100_000, compare=False)
             for load in marked
@@ -38,6 +40,9 @@ with paper.figure("Figure 7.12", caption) as (axes,):
         )
     axes.set(xlabel=r"$\rho = \gamma/\mu C$", ylabel=r"$\mu C T$", yscale="log", xlim=(0, 1), ylim=(30, 3000))
     axes.legend()
+best = np.nanargmin(list(curves.values()), axis=0)
+ranges = (f"the {name} net from {GRID[best == k].min():.2f}" for k, name in enumerate(NETS) if k in best)
+paper.note(f"As the load rises, the least delay is that of {', then '.join(ranges)}.")
 
 paper.section("7.3", "Alternate routing")
 paper.check(

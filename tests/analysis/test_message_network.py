@@ -156,3 +156,14 @@ def test_an_alternate_route_relieves_an_overloaded_channel():
 def test_constant_lengths_never_wait_at_the_second_channel():
     run = derive.simulate(TANDEM, {"gamma": 0.5, "message_length": "det(1)"}, customers=20_000)
     assert run["channel_delay.2-3"].estimate == pytest.approx(1)
+
+
+def test_too_many_roots_are_left_to_floats(monkeypatch):
+    monkeypatch.setattr("derive.analysis.message_network.assignment.MAX_EXACT_ROOTS", 2)
+    flows = [{"rate": rate, "path": [k, k + 1]} for k, rate in enumerate((1, 4, 9), start=1)]
+    net = {"model": "message-network", "topology": "ring", "nodes": 4, "flow": flows}
+    net |= {"message_length": 1, "budget": 20}
+    with pytest.raises(derive.InputError, match="--float"):
+        derive.solve(net)
+    assert derive.solve(net, exact=False)["mean_delay"].value == pytest.approx((1 + 2 + 3) ** 2 / (14 * 6))
+    assert derive.solve(net, {"assign": "proportional"})["mean_delay"].expr == sp.Rational(1, 2)

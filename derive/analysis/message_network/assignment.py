@@ -10,8 +10,11 @@ from flint import fmpq
 from derive.analysis.message_network import channel as typical
 from derive.analysis.message_network.channel import CAPACITY, COST, LENGTH, RATE, Traffic, over_channels
 from derive.core.derivation import Derivation, equation
+from derive.core.errors import LimitError
 from derive.core.symbols import flagged, plain
 from derive.notation.text import label
+
+MAX_EXACT_ROOTS = 500
 
 _BUDGET, _SPARE_BUDGET, _ALPHA, _K = label("D"), label("D_e"), label(r"\alpha"), label("k")
 _FLOAT_DIGITS = 40
@@ -53,12 +56,34 @@ def assign(
     if rule == "proportional":
         shares = [t.load for t in traffic]
     else:
-        twins = flagged(known)
-        values = ({RATE: t.rate, LENGTH: t.length, COST: t.channel.cost} for t in traffic)
-        shares = [plain(_optimum().share.xreplace(value).xreplace(twins)) for value in values]
-        shares = shares if exact else [share and share.evalf(_FLOAT_DIGITS) for share in shares]
+        shares = _exact_shares(traffic, known) if exact else _float_shares(traffic)
     cost = total(share * t.channel.cost for share, t in zip(shares, traffic, strict=True))
     return Spare(shares, budget - least_budget(traffic), gathered(cost))
+
+
+def has_few_roots(traffic: Sequence[Traffic]) -> bool:
+    """Whether the square-root rule can be written out exactly."""
+    return len({t.load / t.channel.cost for t in traffic}) <= MAX_EXACT_ROOTS
+
+
+def _values(traffic: Traffic) -> dict[sp.Expr, sp.Expr]:
+    return {RATE: traffic.rate, LENGTH: traffic.length, COST: traffic.channel.cost}
+
+
+def _exact_shares(traffic: Sequence[Traffic], known: Iterable[sp.Basic]) -> list[sp.Expr]:
+    if not has_few_roots(traffic):
+        raise LimitError(
+            f"the exact square-root assignment has over {MAX_EXACT_ROOTS} different roots",
+            fix="Give every symbol a value, and add --float.",
+        )
+    twins = flagged(known)
+    return [plain(_optimum().share.xreplace(_values(t)).xreplace(twins)) for t in traffic]
+
+
+def _float_shares(traffic: Sequence[Traffic]) -> list[sp.Expr]:
+    """SymPy would factor each exact number to take its root, so round it first."""
+    square = _optimum().share ** 2
+    return [sp.sqrt(square.xreplace(_values(t)).evalf(_FLOAT_DIGITS)) for t in traffic]
 
 
 def gathered(terms: sp.Expr) -> sp.Expr:

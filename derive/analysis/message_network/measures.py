@@ -188,6 +188,7 @@ class _Net:
     def add_rules(self) -> None:
         least = assignment.least_budget(self.traffic)
         each = self.budget / total(channel.cost for channel in self.system.channels)
+        usual = self.system.rule is not None and (not self.exact or assignment.has_few_roots(self.traffic))
         for rule in RULES:
             needs = {t.load < each for t in self.traffic} if rule == "identical" else {least < self.budget}
             self.derivation.measure(
@@ -195,7 +196,7 @@ class _Net:
                 f"mean delay if the budget is spent by the {rule} rule",
                 label("T_{@}", rule),
                 sp.oo if sp.false in needs else partial(self.delay_under, rule),
-                default=self.system.rule is not None,
+                default=usual,
                 domain=sorted(needs - {sp.true, sp.false}, key=sp.default_sort_key),
                 approximate=self.approximation(range(len(self.traffic))),
             )

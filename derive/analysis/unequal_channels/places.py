@@ -24,8 +24,7 @@ def _explain_remaining(derivation: Derivation) -> None:
     n, time, rate, count = sp.Symbol("n"), sp.IndexedBase("E"), sp.IndexedBase("R"), sp.IndexedBase("k")
     derivation.step(
         "remaining",
-        "Let R_n be the total rate of the channels accepted by place n, of which k_n are first "
-        "accepted there. "
+        "The channels accepted by place n have the total rate R, and k of them are first accepted there. "
         "The next to finish moves the message at n up, or carries it for one mean transmission.",
         equation(time[n], (1 + rate[n - 1] * time[n - 1] + count[n]) / rate[n], n >= 1),
         equation(rate[0], 0),

@@ -61,16 +61,17 @@ def _star_with_links(table: Table, nodes: Sequence[str], demands: Sequence[Deman
     hub = table.text("hub", nodes[-1])
     if hub not in nodes:
         raise table.error("hub", f"there is no node '{hub}'", did_you_mean(hub, nodes))
-    between: dict[frozenset[str], sp.Expr] = defaultdict(int)
-    for demand in demands:
-        between[frozenset((demand.origin, demand.destination))] += demand.rate
     rim = [node for node in nodes if node != hub]
     direct = list(combinations(rim, 2))
     if 0 < share < 1:
         if not all(demand.rate.is_number for demand in demands):
             fix = "Give the rates as numbers; gamma may stay a symbol."
             raise table.error("topology", "links are added in order of their traffic, which has symbols", fix)
-        direct.sort(key=lambda pair: -between[frozenset(pair)])
+        between: dict[frozenset[str], float] = defaultdict(float)
+        for demand in demands:
+            between[frozenset((demand.origin, demand.destination))] += float(demand.rate)
+        # Rounded, so that equal sums tie and keep the order of the nodes.
+        direct.sort(key=lambda pair: -float(f"{between[frozenset(pair)]:.12g}"))
     return [(node, hub) for node in rim] + direct[: int(share * len(direct) + sp.S.Half)]
 
 
