@@ -16,13 +16,14 @@ paper.given(
 )
 node = derive.solve(
     {"model": "unequal-channels", "capacities": ["x*C", "(1-x)*C"], "preferences": ["x", "1-x"]},
-    measures=["share.1", "prob_busy.0", "prob_busy.1", "prob_busy.2", "prob_busy.12"],
+    measures=["share.1", "prob_busy.0", "prob_busy.1", "prob_busy.2"],
 )
 paper.note(
     r"The proof narrows the choice to one node: channel 1 has the share $x = \pi_1$ of the capacity, and is picked with that chance when both are idle."
 )
 paper.derivation(node, "balance", "tail")
-empty, first, second, both = (node[f"prob_busy.{busy}"].expr for busy in ("0", "1", "2", "12"))
+chances: list[sp.Expr] = [node[f"prob_busy.{busy}"].expr for busy in "012"]
+empty, first, second = chances
 solved = {e.lhs: e.rhs for e in node.step("chances").formulas}
 *_, two_present = solved.values()
 ratio = node.step("tail").formulas[0].rhs.xreplace(dict.fromkeys(solved, 1))

@@ -24,8 +24,9 @@ def unused_capacity(capacities: list[Any], **keys: Any) -> dict[str, Any]:
     found = derive.solve("unequal-channels", {"capacities": capacities, **keys}, measures=sets.values())
     chance, unused = ({n - 1: sp.S.Zero for n in channels} for _ in range(2))
     for busy, name in sets.items():
-        chance[len(busy)] += found[name].expr
-        unused[len(busy)] += found[name].expr * sum(capacities[k - 1] for k in channels if k not in busy)
+        share: sp.Expr = found[name].expr
+        chance[len(busy)] += share
+        unused[len(busy)] += share * sum(capacities[k - 1] for k in channels if k not in busy)
     n = sp.Symbol("n")
     by_count = sp.Piecewise(*((unused[k] / chance[k], sp.Eq(n, k)) for k in chance), (0, True))
     return {
@@ -93,14 +94,14 @@ paper.erratum(
     note=r"The lower end of the printed range $1 - C_1/C_2 \leq \rho < 1$, in which a smaller channel can be as quick by carrying less. There it carries nothing.",
 )
 
-delay = derive.function(delays[1])
+delay_at = derive.function(delays[1])
 with paper.figure(
     "Figure 4.3",
     r"The trading curves, from the derived delays. The ratio of waits is $\alpha$ times that of delays.",
 ) as (axes,):
     for alpha in (0.1, 0.5, 0.8, 1, 1.25, 2, 4):
         loads = np.linspace(0.001, 0.995 / max(alpha, 1), 80)
-        first, second = (delay(lambda_1=rate, C_1=1, mu=1) for rate in (loads, alpha * loads))
+        first, second = (delay_at(lambda_1=rate, C_1=1, mu=1) for rate in (loads, alpha * loads))
         axes.plot(loads, second / first, label=rf"$\alpha = {alpha}$")
     axes.set(xlabel=r"$\rho$", ylabel=r"$(C_2/C_1)\,T_2/T_1$", xlim=(0, 1), ylim=(0, 3))
     axes.legend(loc="center left", bbox_to_anchor=(1, 0.5))

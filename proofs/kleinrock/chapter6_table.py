@@ -55,8 +55,8 @@ paper.table(
     ],
     expect="approximate",
 )
-hops = derive.solve(RANDOM_ROUTING, measures="mean_hops")["mean_hops"].expr
-general = derive.solve(RANDOM_ROUTING, {"gamma": "rho"}, measures="mean_delay")["mean_delay"].expr
+hops: sp.Expr = derive.solve(RANDOM_ROUTING, measures="mean_hops")["mean_hops"].expr
+general: sp.Expr = derive.solve(RANDOM_ROUTING, {"gamma": "rho"}, measures="mean_delay")["mean_delay"].expr
 # The delay is proportional to the mean path, and otherwise depends on it only through its product with the load.
 rounded = {k: 14 / hops * general.subs("rho", sp.Rational(14, k) / hops) for k in (128, 64, 32, 16)}
 paper.note(

@@ -27,10 +27,11 @@ curves = {}
 with paper.figure("Figure 7.12", caption) as (axes,):
     for name, links in NETS.items():
         net = thirteen_nodes(3, topology=Fraction(links - SPOKES, LINKS - SPOKES))
-        found = derive.solve(net, measures=["mean_delay", "mean_hops"])
+        found = derive.solve(net, measures="mean_delay")
         curves[name] = derive.function(found["mean_delay"])(gamma=GRID, invalid="nan")
         (line,) = axes.plot(GRID, curves[name], label=name)
-        marked = [round(share / float(found["mean_hops"].expr), 3) for share in (0.1, 0.35, 0.6, 0.85)]
+        limit = GRID[np.isfinite(curves[name])].max()
+        marked = [round(float(share * limit), 3) for share in (0.1, 0.35, 0.6, 0.85)]
         runs = (
             derive.simulate(net, {"gamma": load}, measures="mean_delay", customers=100_000, compare=False)
             for load in marked

@@ -49,10 +49,8 @@ def node_of_any_size(channels: str, rate: str, speed: str) -> dict[str, sp.Expr]
     """P_n and the delay T_o of a node with so many channels. The arguments are in the thesis's LaTeX."""
     found = derive.solve("M/M/c", measures=["pmf_number", "mean_delay"])
     values = dict(zip(sp.symbols("c lambda mu"), map(derive.read, (channels, rate, speed)), strict=True))
-    return {
-        "P_n": found["pmf_number"].expr.xreplace(values),
-        "T_o": found["mean_delay"].expr.xreplace(values),
-    }
+    formulas: dict[str, sp.Expr] = {"P_n": found["pmf_number"].expr, "T_o": found["mean_delay"].expr}
+    return {name: formula.xreplace(values) for name, formula in formulas.items()}
 
 
 def k_connected_node() -> dict[str, sp.Expr]:
@@ -86,7 +84,7 @@ def best_flows(total: int, floors: list[int]) -> list[int]:
     """The whole-number flows above the floors that give the least delay, by trying them all on the model."""
     names = sp.symbols(f"x1:{len(floors) + 1}")
     model = separate_channels(list(names), message_length=1, budget=2 * total)
-    delay = derive.solve(model, measures="mean_delay")["mean_delay"].expr
+    delay: sp.Expr = derive.solve(model, measures="mean_delay")["mean_delay"].expr
     spreads: list[list[int]] = [[]]
     for floor in floors:
         spreads = [[*flows, flow] for flows in spreads for flow in range(floor, total - sum(flows) + 1)]

@@ -73,7 +73,8 @@ def best_position(system: UnequalChannels, derivation: Derivation, channel: int)
         sp.Le(1 / (system.mu * label("C_i")), sp.IndexedBase("E")[sp.Symbol("n")], evaluate=False),
     )
     rates = [Field([])(capacity / system.capacities[0]) for capacity in system.capacities]
-    refused, ahead, time = sorted(rates), [], rates[0] * 0
+    refused, time = sorted(rates), rates[0] * 0
+    ahead: list[Element] = []
     for place in range(1, 100 * MAX_POSITION):
         own = [] if ahead else [refused.pop()]
         while refused and 1 / refused[-1] <= _remaining(time, ahead, own):

@@ -39,7 +39,9 @@ class Flows:
             raise table.error("priorities", f"there are more than {MAX_PRIORITIES}", "Merge some.")
 
     def of_matrix(self, demands: Sequence[Demand]) -> Iterator[Route]:
-        length = _length(self.table) if demands else None
+        if not demands:
+            return
+        length = _length(self.table)
         for d in demands:
             path = self.router.between(d.origin, d.destination, d.place)
             for priority, share in self.priorities:
