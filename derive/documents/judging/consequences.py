@@ -10,7 +10,7 @@ from derive.documents.judging.questions import Dialogue, Question
 from derive.documents.judging.trust import Reservation, is_hedged
 from derive.documents.planning import cues
 from derive.documents.planning.facts import Fact
-from derive.documents.planning.names import core
+from derive.documents.planning.names import Names, core
 from derive.documents.planning.plans import Plan, Role
 from derive.verify.verdict import Status
 
@@ -58,10 +58,19 @@ def _premises(step: Judgement) -> tuple[Fact, ...]:
             if names and (names <= own if step.suspect else len(names & own) > len(names) // 2):
                 found.append(fact)
     found = found[:_HYPOTHESES_USED]
-    mentioned = frozenset().union(*(fact.names for fact in found))
-    if plan.role is Role.INTRODUCTION and not core(plan.sides[0].names) <= core(mentioned):
+    if not step.suspect and not _may_follow(plan, found):
         return ()
     return tuple(reversed(found))
+
+
+def _may_follow(plan: Plan, premises: list[Fact]) -> bool:
+    """Only what is on both sides can cancel, so the premises must mention all the rest."""
+
+    def reach(names: Names) -> Names:
+        return core(plan.facts.reach(names, plan.moment.order, [plan.defines]))
+
+    left, right = (reach(side.names) for side in plan.sides)
+    return left ^ right <= reach(frozenset().union(*(fact.names for fact in premises)))
 
 
 def _contradicts(step: Judgement, tried: Attempt) -> Dialogue[bool]:

@@ -1,5 +1,6 @@
 """Directives: `assume`, `let` and `model` state facts; the others mark the next display."""
 
+import os
 import re
 import shlex
 from contextlib import suppress
@@ -114,7 +115,7 @@ class Declarations:
             raise InputError("this names no model", str(directive.place), "Write: model M/M/1 mu=2") from None
         settings = dict(word.split("=", 1) for word in words)
         try:
-            self.model = load(self._located(name, directive), settings)
+            self.model = load(self._located(name, settings, directive), settings)
             conditions = solve(self.model, measures=[]).assumptions
         except InputError as error:
             raise type(error)(str(error), str(directive.place)) from None
@@ -129,14 +130,21 @@ class Declarations:
                         self._bind(head_of(parse(left).children[0]), left, value, directive, moment)
                     )
 
-    def _located(self, name: str, directive: Directive) -> Any:
-        if not name.lower().endswith(".toml"):
-            return {"model": name}
-        path = self.project.find(name, [""], Path(directive.place.file))
-        if path is None:
-            raise InputError(f"there is no file '{name}' beside the document", fix="Check its path.")
-        self.project.files.append(path)
-        return path
+    def _located(self, name: str, settings: dict[str, str], directive: Directive) -> Any:
+        """What to load. Neither a model's file, nor one that it names, may be outside the project."""
+        from derive.systems.source import read_source
+
+        path, values = None, list(settings.values())
+        if name.lower().endswith(".toml"):
+            if not (path := self.project.find(name, [""], Path(directive.place.file))):
+                raise InputError(f"there is no file '{name}' beside the document", fix="Check its path.")
+            self.project.files.append(path)
+            values += [value for value in read_source(path).content.values() if isinstance(value, str)]
+        for value in values:
+            if os.path.isfile(named := (path.parent if path else Path()) / value.replace("\\", "/")):
+                self.project.admit(named, value)
+                self.project.files.append(named)
+        return path or {"model": name}
 
     def _measure(self, name: str, directive: Directive) -> sp.Expr:
         from derive.models.solving import solve

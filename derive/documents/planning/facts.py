@@ -1,11 +1,13 @@
 """What a document has said so far. Nothing is removed, so that it can be asked of any earlier moment."""
 
 from bisect import bisect_left
+from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from itertools import islice
 from typing import TYPE_CHECKING, Any
 
-from derive.documents.planning.names import Head, Names, core
+from derive.documents.planning.names import Head, Names, core, functions_and_families
 from derive.documents.sources.events import Place
 from derive.notation.reading.known import Known
 from derive.verify.claim import Definition, Formula
@@ -50,6 +52,7 @@ class Fact:
     others: list["Fact"] = field(default_factory=list)
     """Other forms that the author gave for the same quantity."""
     origin: "Plan | None" = None
+    defines: str = ""
 
     def holds_at(self, order: int) -> bool:
         return self.content is not None and (self.until is None or order < self.until)
@@ -86,6 +89,7 @@ class Meanings:
         self.by_key: dict[str, dict[str, None]] = {}
 
     def add(self, head: Head, fact: Fact) -> None:
+        fact.defines = head.identity
         self.history.setdefault(head.identity, []).append(fact)
         for key in head.keys:
             self.by_key.setdefault(key, {})[head.identity] = None
@@ -100,7 +104,7 @@ class Meanings:
         return [fact for fact in recent if fact.declared] if recent[-1].declared else recent[-1:]
 
     def identities(self, key: str) -> list[str]:
-        return list(self.by_key.get(key, ()))[:MAX_DEFINITIONS]
+        return list(islice(reversed(self.by_key.get(key, {})), MAX_DEFINITIONS))[::-1]
 
 
 class Facts:
@@ -130,6 +134,8 @@ class Facts:
     ) -> Grounds:
         """What bears on these names: directives, and if `stated` also the document's own definitions."""
         left_out = set(without)
+        while stated and (idle := self._idle(names, order, values, left_out)):
+            left_out |= idle
         definitions, numbers, names = self._closure(names, order, stated, values, left_out)
         waiting = [
             (fact, self._closure(fact.names, order, False, False, set())[2])
@@ -158,6 +164,25 @@ class Facts:
     def reach(self, names: Names, order: int, without: Iterable[str] = ()) -> Names:
         """These names, and all that their definitions use."""
         return self._closure(names, order, True, False, set(without))[2]
+
+    def _idle(self, names: Names, order: int, values: bool, without: set[str]) -> set[str]:
+        """The names whose definitions can settle nothing: each brings in an unknown that nothing else has.
+
+        Given `lambda = lim A(t)/t` and nothing more of A, lambda is best left a symbol.
+        """
+        definitions = self._closure(names, order, True, values, without)[0]
+        uses = Counter(key for own in (names, *(fact.names for fact in definitions)) for key in own)
+        return {
+            fact.defines
+            for fact in definitions
+            if not fact.declared and fact.defines not in without
+            for key in functions_and_families(fact.names)
+            if uses[key] == 1 and not self._is_defined(key, order)
+        }
+
+    def _is_defined(self, key: str, order: int) -> bool:
+        identities = (*self.definitions.identities(key), *self.values.identities(key))
+        return any(self.definitions.at(each, order) or self.values.at(each, order) for each in identities)
 
     def _closure(
         self, names: Names, order: int, stated: bool, values: bool, without: set[str]

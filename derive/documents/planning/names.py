@@ -61,6 +61,12 @@ def core(names: Names) -> Names:
     return frozenset(kept) - INDEX_LETTERS - {"e", "pi"}
 
 
+def functions_and_families(names: Names) -> Names:
+    """The keys of what is applied to an argument, or has an index that varies."""
+    functions = {name for name in names if name.endswith("()") and "*" not in name and "?" not in name}
+    return frozenset(functions | {name.replace("?", "*") for name in names if name.endswith("_?")})
+
+
 def head_of(node: Node, value: Node | None = None) -> Head:
     used = {part.text for part in walk(value) if part.kind == "name"} if value else set()
     if node.kind == "quantity":

@@ -37,19 +37,19 @@ class Project:
         if self._characters > MAX_CHARACTERS:
             raise LimitError(f"longer than the limit of {MAX_CHARACTERS:,} characters", self._name, IN_PARTS)
 
+    def admit(self, path: Path, name: str) -> None:
+        if not any(_is_within(path.resolve(), root) for root in self.roots):
+            fix = "Move it into the project; macros may be given with --preamble."
+            raise InputError(f"'{name}' is outside the project's folder, and was not read", fix=fix)
+
     def find(self, name: str, suffixes: Iterable[str], near: Path) -> Path | None:
         """The file that a document names, if there is one. `InputError` if it is outside the project."""
         for folder in (self.folders[0], near.parent, *self.folders[1:]):
             for suffix in suffixes:
                 path = folder / (name + suffix)
                 try:
-                    real = path.resolve()
-                    if not any(_is_within(real, root) for root in self.roots):
-                        fix = "Move it into the project, or give it with --preamble."
-                        raise InputError(
-                            f"'{name}' is outside the project's folder, and was not read", fix=fix
-                        )
-                    if real.is_file():
+                    self.admit(path, name)
+                    if path.is_file():
                         return path
                 except (OSError, RuntimeError, UnicodeError):
                     continue
