@@ -146,12 +146,21 @@ def _subscripts(classes: Sequence[CustomerClass]) -> dict[str, str]:
 
 
 def _clearing(loads: list[sp.Expr], groups: list[list[Traffic]], derivation: Derivation) -> int:
-    twins = flagged(derivation.assumptions)
-    overloaded = (
-        index
-        for index, load in enumerate(loads[1:])
-        if (derivation.expand(load) - 1).xreplace(twins).is_nonnegative
+    symbols = derivation.expand(loads[-1]).free_symbols
+    twins = {symbol: sp.Symbol(symbol.name, real=True) for symbol in symbols} | flagged(
+        derivation.assumptions
     )
+    # No load is negative, so the numbers among them are a floor for their sum.
+    floors = accumulate(total(each.load for each in group if each.load.is_number) for group in groups)
+
+    def reaches_one(load: sp.Expr) -> bool:
+        excess = (derivation.expand(load) - 1).xreplace(twins)
+        if excess.is_nonnegative is None and len(symbols) <= FEW_SYMBOLS:
+            excess = sp.factor(excess)
+        return bool(excess.is_nonnegative)
+
+    pairs = enumerate(zip(loads[1:], floors, strict=True))
+    overloaded = (index for index, (load, floor) in pairs if floor >= 1 or reaches_one(load))
     clearing = next(overloaded, len(groups))
     if clearing == 0:
         whose = (

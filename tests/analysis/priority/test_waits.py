@@ -95,6 +95,12 @@ def test_overload_leaves_the_high_class_finite(solve, preemptive, wait, rate):
     assert [result.expr for result in flows.values()] == [sp.Rational(1, 2), 0]
 
 
+@pytest.mark.parametrize("rates", [("a - b", 1), ("a/(a + b)", "b/(a + b)"), ("1/2 + a^2", "1/2 + a^2")])
+def test_overload_is_seen_through_formulas(solve, rates):
+    solution = solve(*((rate, "exp(1)") for rate in rates))
+    assert [wait == sp.oo for wait in waits(solution)] == [False, True]
+
+
 def test_overload_is_seen_beside_a_symbol(solve):
     solution = solve(("a", "exp(1)"), (2, "exp(1)"))
     a = sp.Symbol("a")
