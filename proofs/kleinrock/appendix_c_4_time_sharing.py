@@ -2,7 +2,7 @@
 
 import derive
 
-from .disciplines import SLOT_NAMES, SLOTS, found, time_shared, turns
+from .disciplines import SLOT_NAMES, SLOTS, ahead, found, time_shared
 
 paper = derive.Paper()
 late, early = time_shared("late"), time_shared("early")
@@ -14,10 +14,13 @@ paper.check(
     assume=[r"a \in \mathbb{Z}", r"b \in \mathbb{Z}", r"a \ge 0", r"0 \leq b", "|x| < 1"],
 )
 paper.assume(*SLOTS, r"n \in \mathbb{Z}", r"n \ge 1", r"i \in \mathbb{Z}", r"i \ge 1")
-paper.let(*SLOT_NAMES)
+paper.note(
+    "The model's derivation, in section 5.3, counts the $A_i$ served ahead of the tagged message. So $N_i = A_i + 1$."
+)
+paper.let(*SLOT_NAMES, "N_i = A_i + 1")
 SUMMED = r"T_n = Q \sum_{i=1}^n N_i"
 with paper.scope():
-    paper.let({"N_i": turns("late"), "E": late["mean_number"], "T_n": late["mean_delay"]})
+    paper.let({"A_i": ahead("late"), "E": late["mean_number"], "T_n": late["mean_delay"]})
     paper.check("5.24 summed", r"E = \sum_{k=0}^{\infty} k r_k = \frac{a}{1-a}", let={"r_k": found("late")})
     paper.check("C.22", SUMMED)
     paper.check(
@@ -46,9 +49,11 @@ with paper.scope():
     paper.check("C.27 alpha", r"1-\alpha = (1-\sigma)(1-\rho)")
 
 paper.section("C.7", "Early arrivals")
+paper.note("With early arrivals, the model's derivation is as follows.")
+paper.derivation(early, "balance", "distribution", "rounds", "ahead", "delay")
 with paper.scope():
     paper.let(
-        {"r_k": found("early"), "N_i": turns("early"), "E": early["mean_number"], "T_n": early["mean_delay"]}
+        {"r_k": found("early"), "A_i": ahead("early"), "E": early["mean_number"], "T_n": early["mean_delay"]}
     )
     paper.check("5.27 first balance", r"\lambda Q r_0 = (1-\sigma)(1-\lambda Q) r_1")
     paper.check(

@@ -9,55 +9,44 @@ from matplotlib.axes import Axes
 import derive
 
 paper = derive.Paper()
+in_order = derive.function(derive.solve("M/M/1", {"mu": 1}, measures="mean_wait")["mean_wait"])
 
 
-def waits(count: int, load: sp.Rational, discipline: str, preemptive: bool) -> list[float]:
-    """Overload changes the formulas, so each point of a curve is solved by itself."""
+def waits(count: int, least: sp.Rational, discipline: str, preemptive: bool) -> dict[int, derive.Result]:
+    """Of the classes that clear just above a load of `least`. Each rate is x^2 more than at that load."""
     classes = [
-        {"name": p, "rate": load / count, "service": "exp(1)", "slope": 2 ** (p - 1)}
+        {"name": p, "rate": f"{least / count} + x^2", "service": "exp(1)", "slope": 2 ** (p - 1)}
         for p in range(count, 0, -1)
     ]
     model = {"model": "priority", "discipline": discipline, "preemptive": preemptive, "class": classes}
     solution = derive.solve(model, measures=[f"mean_wait.{p}" for p in range(1, count + 1)])
-    return [np.nan if result.value is None else result.value for result in solution.values()]
+    return {p: wait for p, wait in enumerate(solution.values(), start=1) if wait.expr is not sp.oo}
 
 
 def draw(axes: Axes, count: int, discipline: str, preemptive: bool) -> None:
-    # Class p clears up to a load of count / (count + 1 - p): the points crowd towards each such pole.
+    # With fixed priorities, one more class stops clearing at each of these loads.
     poles = (
         [sp.Rational(count, above) for above in range(count, 0, -1)] if discipline == "fixed" else [sp.S.One]
     )
-    loads = [
-        end - (end - start) * sp.Rational(k, 12) ** 2
-        for start, end in pairwise([0, *poles])
-        for k in range(12, 0, -1)
-    ]
-    for p, curve in enumerate(
-        zip(*(waits(count, load, discipline, preemptive) for load in loads), strict=True), start=1
-    ):
-        axes.plot(loads, curve, label=f"$p = {p}$")
+    for start, end in pairwise([sp.S.Zero, *poles]):
+        loads = np.linspace(float(start), float(end), 100)[1:-1]
+        for p, wait in waits(count, start, discipline, preemptive).items():
+            curve = derive.function(wait)(x=np.sqrt((loads - float(start)) / count))
+            axes.plot(loads, curve, color=f"C{p - 1}", label=f"p = {p}" if start == 0 else None)
     stable = np.linspace(0, 0.97, 60)
     axes.plot(stable, in_order(lambda_=stable), "k--", linewidth=0.7)
-    axes.set(
-        title=f"$P = {count}$, {'with' if preemptive else 'no'} preemption",
-        xlabel=r"$\rho$",
-        ylabel=r"$\mu W_p$",
-        xlim=(0, float(poles[-1])),
-        ylim=(0, 10),
-    )
+    axes.set(xlabel=r"$\rho$", ylabel=r"$\mu W_p$", xlim=(0, float(poles[-1])), ylim=(0, 10))
     axes.legend()
 
 
-in_order = derive.function(derive.solve("M/M/1", {"mu": 1}, measures="mean_wait")["mean_wait"])
-for label, discipline, which in (
-    ("Figures 5.2 and 5.3", "fixed", "fixed priorities"),
-    ("Figures 5.4 and 5.5", "delay-dependent", "slopes $b_p = 2^{p-1}$"),
+for numbers, discipline, which in (
+    (("5.2", "5.3"), "fixed", "fixed priorities"),
+    (("5.4", "5.5"), "delay-dependent", "slopes $b_p = 2^{p-1}$"),
 ):
-    with paper.figure(
-        label,
-        f"The waits of classes with equal traffic and {which}. The dashed curve is for one class.",
-        rows=2,
-        columns=2,
-    ) as panels:
+    caption = f"The waits of classes with equal traffic and {which}. The dashed curve is for one class."
+    with paper.figure(f"Figures {' and '.join(numbers)}", caption, rows=2, columns=2) as panels:
         for axes, (preemptive, count) in zip(panels, product((False, True), (2, 5)), strict=True):
             draw(axes, count, discipline, preemptive)
+            axes.set_title(
+                f"{numbers[preemptive]}: {count} classes, {'with' if preemptive else 'no'} preemption"
+            )

@@ -122,12 +122,12 @@ with paper.figure("Figure 5.7", caption, columns=3) as panels:
     wait, in_order = derive.function(late["mean_wait"]), derive.function(late["fcfs_delay"])
     loads = np.linspace(0.01, 0.95, 48)
     for axes, staying, lengths in zip(
-        panels, ("19/20", "4/5", "1/5"), ((1, 10, 20, 50), (1, 2, 5, 10), (1, 2, 3, 5)), strict=True
+        panels, ("19/20", "4/5", "1/5"), ((1, 10, 20, 50), (1, 2, 5, 10), (1, 2, 3)), strict=True
     ):
         sigma = float(Fraction(staying))
         system, scale = {"lambda_": loads * (1 - sigma), "Q": 1, "sigma": sigma}, (1 - sigma) / sigma
         for n in lengths:
-            axes.plot(loads, scale * wait(**system, n=n), label=f"$n = {n}$")
+            axes.plot(loads, scale * wait(**system, n=n), label=f"n = {n}")
         axes.plot(loads[::4], scale * (in_order(**system, n=1) - 1)[::4], "k.")
-        axes.set(title=rf"$\sigma = {staying}$", xlabel=r"$\rho$", xlim=(0, 1), ylim=(0, 10))
+        axes.set(title=rf"$\sigma = {staying}$", xlabel=r"$\rho$", xlim=(0, 1), ylim=(0, 20))
         axes.legend()

@@ -112,9 +112,8 @@ def found(arrivals: str) -> sp.Expr:
     )
 
 
-def turns(arrivals: str) -> sp.Expr:
-    """The mean number N_i of service intervals in a message's round i, its own included."""
+def ahead(arrivals: str) -> sp.Expr:
+    """The mean number A_i served ahead of a message in its round i."""
     solution = time_shared(arrivals)
-    return sp.Piecewise(
-        (stated(solution, "ahead", 0) + 1, sp.Eq(sp.Symbol("i"), 1)), (stated(solution, "ahead", 1) + 1, True)
-    )
+    first = sp.Eq(sp.Symbol("i"), 1)
+    return sp.Piecewise((stated(solution, "ahead", 0), first), (stated(solution, "ahead", 1), True))

@@ -46,10 +46,11 @@ paper.let(
     {
         "W_k": column(pair, "mean_wait"),
         "T_k": column(pair, "mean_delay"),
-        "T_P": pair["mean_delay"],
-        "T_{NP}": ranked(("lambda_1 + lambda_2", mixed))["mean_delay"],
+        "D": pair["mean_delay"],
+        "D'": ranked(("lambda_1 + lambda_2", mixed))["mean_delay"],
     }
 )
+paper.let("T_P = D", "T_{NP} = D'")
 paper.assume(r"\rho < 1")
 paper.note(
     "With two classes of different lengths, $T_P$ and $T_{NP}$ are the mean delays with and without priorities. The second moments are $m_1$ and $m_2$."
@@ -64,9 +65,7 @@ paper.check("5.4 d", r"W_1 = \frac{R}{1 - \rho_1}, \quad W_2 = \frac{R}{(1 - \rh
 E = r"R = \frac{1}{2} \sum_{i=1}^{2} \lambda_i \overline{X_i^2} = \frac{\lambda}{2} \sum_{i=1}^{2} \frac{\lambda_i}{\lambda_i} \overline{X_i^2} = \frac{\lambda}{2} \overline{X^2}"
 paper.erratum("5.4 e", printed=E, corrected=E.replace(r"}{\lambda_i}", r"}{\lambda}"))
 F = r"T_P = \frac{1}{\mu C} + \frac{\lambda_1}{2} \frac{\overline{X^2}}{\frac{1 - \rho_1}{1 - \rho_1}} + \frac{\lambda_2}{2} \frac{\overline{X^2}}{(1 - \rho)(1 - \rho_1)}"
-paper.erratum(
-    "5.4 f", printed=F, corrected=F.replace(r"\frac{1 - \rho_1}{1 - \rho_1}", r"1 - \rho_1"), regenerated=[]
-)
+paper.erratum("5.4 f", printed=F, corrected=F.replace(r"\frac{1 - \rho_1}{1 - \rho_1}", r"1 - \rho_1"))
 paper.check(
     "5.4 f collected",
     r"T_P = \frac{1}{\mu C} + \frac{\overline{X^2}}{2(1 - \rho)} \frac{\lambda_1(1 - \rho) + \lambda_2}{(1 - \rho_1)}",
@@ -74,9 +73,15 @@ paper.check(
 paper.check("5.4 no priorities", r"T_{NP} = \frac{1}{\mu C} + \frac{\lambda \overline{X^2}}{2(1 - \rho)}")
 paper.check(
     "5.4 change",
-    r"T_P - T_{NP} = \frac{\overline{X^2}}{2(1 - \rho)} \left( \frac{\lambda_1 (1 - \rho) + \lambda_2}{(1 - \rho_1)} - \lambda \right)"
-    r" = \frac{\overline{X^2}}{2(1 - \rho)} \left( \frac{\lambda_1 - \frac{\lambda_1^2}{\mu_1 C} - \frac{\lambda_1 \lambda_2}{\mu_2 C} + \lambda_2 - \lambda_1 - \lambda_2 + \frac{\lambda_1^2}{\mu_1 C} + \frac{\lambda_2 \lambda_1}{\mu_1 C}}{1 - \rho_1} \right)"
-    r" = \frac{\overline{X^2}}{2(1 - \rho)} \frac{\lambda_1 \lambda_2}{(1 - \rho_1) C} \left( \frac{1}{\mu_1} - \frac{1}{\mu_2} \right)",
+    r"T_P - T_{NP} = \frac{\overline{X^2}}{2(1 - \rho)} \left( \frac{\lambda_1 (1 - \rho) + \lambda_2}{(1 - \rho_1)} - \lambda \right)",
+)
+paper.check(
+    "5.4 change expanded",
+    r"T_P - T_{NP} = \frac{\overline{X^2}}{2(1 - \rho)} \left( \frac{\lambda_1 - \frac{\lambda_1^2}{\mu_1 C} - \frac{\lambda_1 \lambda_2}{\mu_2 C} + \lambda_2 - \lambda_1 - \lambda_2 + \frac{\lambda_1^2}{\mu_1 C} + \frac{\lambda_2 \lambda_1}{\mu_1 C}}{1 - \rho_1} \right)",
+)
+paper.check(
+    "5.4 change factored",
+    r"T_P - T_{NP} = \frac{\overline{X^2}}{2(1 - \rho)} \frac{\lambda_1 \lambda_2}{(1 - \rho_1) C} \left( \frac{1}{\mu_1} - \frac{1}{\mu_2} \right)",
 )
 paper.check("5.4 shorter first", "T_P < T_{NP}", assume=r"\frac{1}{\mu_1} < \frac{1}{\mu_2}")
 paper.check("5.4 otherwise", r"T_P \ge T_{NP}", assume=r"\frac{1}{\mu_1} \ge \frac{1}{\mu_2}")
