@@ -94,7 +94,12 @@ def at_most(seconds: float | None) -> Iterator[None]:
         expired = True
         raise _OutOfPatience
 
+    def report(lost: Any) -> None:
+        if not expired:  # otherwise it is ours, or comes of an object that we left half made
+            usual_report(lost)
+
     previous = signal.signal(signal.SIGVTALRM, give_up)
+    usual_report, sys.unraisablehook = sys.unraisablehook, report
     try:
         try:
             # It repeats, since an exception raised inside a finaliser is lost.
@@ -107,6 +112,7 @@ def at_most(seconds: float | None) -> Iterator[None]:
             raise
     finally:
         signal.signal(signal.SIGVTALRM, previous)
+        sys.unraisablehook = usual_report
 
 
 def _cores() -> int:

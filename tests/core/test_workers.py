@@ -132,3 +132,17 @@ def test_a_cluster_gives_the_same_results_though_a_worker_is_killed(monkeypatch)
     monkeypatch.setattr(workers, "CONNECT_SECONDS", 1)
     with pytest.raises(InputError, match="no Dask scheduler"):
         run_all(abs, [1], scheduler=address)
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="no timer of CPU time")
+def test_time_that_runs_out_inside_a_finaliser_is_not_reported(monkeypatch):
+    class Stubborn:
+        def __del__(self):
+            while True:
+                pass
+
+    reported = []
+    monkeypatch.setattr(sys, "unraisablehook", reported.append)
+    with at_most(0.01):
+        Stubborn()
+    assert not reported
