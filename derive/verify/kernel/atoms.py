@@ -23,8 +23,10 @@ class Atom:
 
     real, whole: a variable        member, count: a real or a whole member of the family `name`
     function: an unknown function, with the orders of its derivatives after `name`
-    exp(x), log(x), abs(x), floor(x), sin(x), cos(x), atan(x), erf(x), pi, euler, gamma(x), rgamma(x) = 1/gamma(x)
-    root(x, c) = x^c for x >= 0 and 0 < c < 1        power(x, n) = x^n for x != 0 and whole n
+    exp(x), log(x), abs(x), floor(x), sin(x), cos(x), atan(x), erf(x), pi, euler
+    gamma(x), and rgamma(x) = 1/gamma(x), which is zero at the poles
+    root(x, c) = x^c for x >= 0 and 0 < c < 1
+    power(x, n) = x^n for x != 0 and whole n        natural(x, n) = x^n for any x and whole n >= 0
     sum, product, integral (body, low, high): an infinite end is the atom `infinity`
     """
 
@@ -97,7 +99,7 @@ class Atom:
 
 
 def bound_variable(kind: str, body: "Term") -> Atom:
-    """Named after the depth of what it encloses, so that equal sums look alike and none captures another's."""
+    """Named after the depth of what it encloses: equal sums look alike, and none captures another's."""
     height = max((atom.height for atom in body.atoms), default=0)
     return Atom("real" if kind == "integral" else "whole", name=f"#{height}")
 

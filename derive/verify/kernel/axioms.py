@@ -170,9 +170,9 @@ def _nested(part: Atom, whole: Atom, facts: "Facts") -> Iterator[Clause]:
     elif whole.kind == "sum" and not signs_of_body(whole, facts) & sg.NEGATIVE:
         yield ((whole.term - part.term, sg.NONNEGATIVE),)
         for start, step in ((a - 1, -1), (b + 1, 1)) if facts.shows(b - a + 1, sg.NONNEGATIVE) else ():
-            places = takewhile(lambda k: _is_inside(k, whole, facts), (start + step * i for i in range(3)))
+            beyond = takewhile(lambda k: _is_inside(k, whole, facts), (start + step * i for i in range(3)))
             with suppress(Rejected):
-                yield ((whole.term - part.term - added(opened(whole, k) for k in places), sg.NONNEGATIVE),)
+                yield ((whole.term - part.term - added(opened(whole, k) for k in beyond), sg.NONNEGATIVE),)
 
 
 def _one_term(places: tuple[Term, ...], whole: Atom, facts: "Facts") -> Iterator[Clause]:

@@ -27,7 +27,7 @@ def is_granted(term: Term, facts: Facts) -> bool:
 
 
 def _is_delicate(atom: Atom, x: Atom, facts: Facts) -> bool:
-    """Whether a limit in `x` could fail to pass inside: the range is infinite, or the body may be unbounded."""
+    """Whether a limit in `x` could fail to pass inside: the range or the body may be unbounded."""
     if atom.kind == "integral" and x in atom.args[0].free:
         return is_improper(atom) or not _is_entire(atom.args[0])
     return is_improper(atom) and x in atom.args[0].free
@@ -108,6 +108,9 @@ def _outer(atom: Atom, facts: Facts) -> Term:
             return 1 / u
         case "root" | "power":
             return functions.divide(atom.args[1] * y, u, facts)
+        case "natural":
+            facts.need(atom.args[1], sg.POSITIVE)
+            return atom.args[1] * functions.power(u, atom.args[1] - 1, facts)
         case "abs":
             return functions.divide(y, u, facts)
         case "sin":

@@ -53,8 +53,8 @@ class Statement:
 
 @dataclass(frozen=True)
 class Operation:
-    """A sum, product or integral from `low` to `high`; a limit at `low`, from the side `high`, or from both if
-    that is 0; or the derivative of order `high` at `low`."""
+    """A sum, product or integral from `low` to `high`; a limit at `low`, from the side `high`, or from both
+    if that is 0; or the derivative of order `high` at `low`."""
 
     kind: str
     body: Body
@@ -65,7 +65,7 @@ class Operation:
 
     @classmethod
     def of(cls, atom: Atom) -> "Operation":
-        return cls(atom.kind, fixed_body(atom.args[0], atom.index), *atom.args[1:])
+        return cls(atom.kind, fixed_body(atom.args[0], atom.index), atom.args[1], atom.args[2])
 
     def over(self, low: Term, high: Term) -> "Operation":
         return replace(self, low=low, high=high)

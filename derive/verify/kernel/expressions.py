@@ -1,4 +1,4 @@
-"""From SymPy's expressions to normal forms. Nothing is evaluated by SymPy, and every part is shown to be defined."""
+"""From SymPy's expressions to normal forms. SymPy evaluates nothing; every part is shown to be defined."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
@@ -14,12 +14,11 @@ from derive.verify.kernel.calculus import derivative_at
 from derive.verify.kernel.errors import NotWhole, UnknownSign, require
 from derive.verify.kernel.evidence import Evaluator, Operation
 from derive.verify.kernel.facts import Facts
-from derive.verify.kernel.rules.integrals import upper_gamma
-from derive.verify.kernel.rules.series import zeta
 from derive.verify.kernel.solver import Condition
-from derive.verify.kernel.substitution import Body, aligned, gathered
-from derive.verify.kernel.terms import EULER, INFINITY, ONE, PI, ZERO, Term, added, multiplied, number
+from derive.verify.kernel.substitution import Body, aligned
+from derive.verify.kernel.terms import Term, added, multiplied, number
 from derive.verify.kernel.variables import is_infinite
+from derive.verify.kernel.vocabulary import CONSTANTS, FUNCTIONS
 
 MAX_ORDER = 60
 """The highest derivative that is taken a step at a time."""
@@ -63,8 +62,8 @@ class Reader:
             return self.values[expr] if expr in self.values else self.atom(expr).term
         if expr.is_Rational:
             return number(fmpq(expr.p, expr.q))
-        if expr in _CONSTANTS:
-            return _CONSTANTS[expr]
+        if expr in CONSTANTS:
+            return CONSTANTS[expr]
         if expr.is_Add:
             return added(self.term(arg, facts) for arg in expr.args)
         if expr.is_Mul:
@@ -96,8 +95,9 @@ class Reader:
         args = [aligned(self.term(arg, facts), facts) for arg in expr.args]
         if isinstance(expr, AppliedUndef):
             return Atom("function", *args, name=f"{expr.name}'{','.join('0' * len(args))}").term
-        require(type(expr) in _FUNCTIONS, f"{type(expr).__name__} is not handled")
-        return _FUNCTIONS[type(expr)](facts, *args)
+        require(type(expr) in FUNCTIONS, f"{type(expr).__name__} is not handled")
+        require(len(args) == 1 or not isinstance(expr, sp.harmonic | sp.zeta), "an order is not handled")
+        return FUNCTIONS[type(expr)](facts, *args)
 
     def condition(self, relation: sp.Basic, facts: Facts) -> Condition:
         require(relation.is_Relational, "not a relation")
@@ -117,7 +117,7 @@ class Reader:
             if not (term := self.term(condition.args[0], facts)).is_whole and term.value is None:
                 raise NotWhole(term)
             return term.is_whole
-        return _chosen(*self.condition(condition, facts), facts)
+        return functions.chosen(*self.condition(condition, facts), facts)
 
     def _power(self, expr: sp.Pow, facts: Facts) -> Term:
         base, exponent = (aligned(self.term(arg, facts), facts) for arg in expr.args)
@@ -136,7 +136,7 @@ class Reader:
         )
         for member, value in reversed(self.members):
             if (member.name, len(member.args)) == (atom.name, len(indices)) and all(
-                _chosen(a - b, sg.NULL, facts) for a, b in zip(indices, member.args, strict=True)
+                functions.chosen(a - b, sg.NULL, facts) for a, b in zip(indices, member.args, strict=True)
             ):
                 return value
         return atom.term
@@ -183,14 +183,6 @@ class Reader:
         return self._operate(expr, len(counts), Operation("derivative", body, centre, order), facts)
 
 
-def _chosen(term: Term, signs: int, facts: Facts) -> bool:
-    try:
-        return functions.decided(term, signs, facts)
-    except UnknownSign as error:
-        error.is_choice = True
-        raise
-
-
 def _remembered(body: Body) -> Body:
     values: dict[tuple[Term, Facts], Term] = {}
 
@@ -200,70 +192,3 @@ def _remembered(body: Body) -> Body:
         return values[x, facts]
 
     return remembering
-
-
-def _extreme(sign: int, facts: Facts, first: Term, *others: Term) -> Term:
-    for other in others:
-        first = (first + other + sign * functions.absolute(first - other, facts)) / 2
-    return first
-
-
-def _hyperbolic(x: Term, sign: int) -> Term:
-    return (functions.exp(x) + sign * functions.exp(-x)) / 2
-
-
-def _double_factorial(facts: Facts, n: Term) -> Term:
-    facts.need(n + 1, sg.NONNEGATIVE)
-    count = n / 2 if (n / 2).is_whole else (n + 1) / 2
-    return gathered("product", lambda i, _: n - 2 * i, ZERO, count - 1, facts)
-
-
-def _logarithm(facts: Facts, x: Term, base: Term | None = None) -> Term:
-    return functions.divide(
-        functions.log(x, facts), ONE if base is None else functions.log(base, facts), facts
-    )
-
-
-_CONSTANTS = {sp.pi: PI, sp.EulerGamma: EULER, sp.E: functions.exp(ONE), sp.oo: INFINITY, -sp.oo: -INFINITY}
-_FUNCTIONS: dict[type, Callable[..., Term]] = {
-    sp.exp: lambda facts, x: functions.exp(x),
-    sp.log: _logarithm,
-    sp.Abs: lambda facts, x: functions.absolute(x, facts),
-    sp.Max: lambda facts, *args: _extreme(1, facts, *args),
-    sp.Min: lambda facts, *args: _extreme(-1, facts, *args),
-    sp.floor: lambda facts, x: functions.floor(x),
-    sp.ceiling: lambda facts, x: -functions.floor(-x),
-    sp.Mod: lambda facts, x, m: x - m * functions.floor(functions.divide(x, m, facts)),
-    sp.KroneckerDelta: lambda facts, i, j: number(int(_chosen(i - j, sg.NULL, facts))),
-    sp.gamma: lambda facts, x: functions.gamma(x, facts),
-    sp.factorial: lambda facts, n: functions.gamma(n + 1, facts),
-    sp.factorial2: _double_factorial,
-    sp.binomial: lambda facts, n, k: functions.binomial(n, k, facts),
-    sp.RisingFactorial: lambda facts, x, n: _rising(facts, x, n, 1),
-    sp.FallingFactorial: lambda facts, x, n: _rising(facts, x, n, -1),
-    sp.harmonic: lambda facts, n: _harmonic(facts, n),
-    sp.uppergamma: lambda facts, a, x: upper_gamma(a, x, facts),
-    sp.lowergamma: lambda facts, a, x: upper_gamma(a, ZERO, facts) - upper_gamma(a, x, facts),
-    sp.zeta: lambda facts, p: zeta(p.integer or 0),
-    sp.erf: lambda facts, x: functions.elementary("erf", x),
-    sp.erfc: lambda facts, x: 1 - functions.elementary("erf", x),
-    sp.sin: lambda facts, x: functions.elementary("sin", x),
-    sp.cos: lambda facts, x: functions.elementary("cos", x),
-    sp.tan: lambda facts, x: functions.divide(
-        functions.elementary("sin", x), functions.elementary("cos", x), facts
-    ),
-    sp.atan: lambda facts, x: functions.elementary("atan", x),
-    sp.sinh: lambda facts, x: _hyperbolic(x, -1),
-    sp.cosh: lambda facts, x: _hyperbolic(x, 1),
-    sp.tanh: lambda facts, x: _hyperbolic(x, -1) / _hyperbolic(x, 1),
-}
-
-
-def _rising(facts: Facts, x: Term, n: Term, step: int) -> Term:
-    facts.need(n, sg.NONNEGATIVE)
-    return gathered("product", lambda i, _: x + step * i, ZERO, n - 1, facts)
-
-
-def _harmonic(facts: Facts, n: Term) -> Term:
-    facts.need(n, sg.NONNEGATIVE)
-    return gathered("sum", lambda i, _: 1 / i, ONE, n, facts)

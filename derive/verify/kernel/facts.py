@@ -155,7 +155,7 @@ class Facts:
         return answer is False
 
     def is_satisfiable(self) -> bool:
-        """Whether the solver finds that the facts can hold together, at each kind of index that they cover."""
+        """Whether the solver finds that the facts can hold together, at each kind of index covered."""
         for where in dict.fromkeys([(), *(each.where for each in self.universal)]):
             inner = replace(self, known=(*self.known, *where))
             ranges = [(condition,) for condition in inner.known]
@@ -220,6 +220,12 @@ class Facts:
             if total == sg.ANY:
                 break
         return total
+
+    def vanishes_at_centre(self, term: Term) -> bool:
+        """Whether the term is zero at the point that one of its variables is near."""
+        with suppress(Rejected):
+            return (guided := self._guided(term)) is not None and not guided[0]
+        return False
 
     def _guided(self, term: Term) -> "tuple[Term, Facts] | None":
         """A guide to the sign of a term near a point, if one neighbourhood serves all the inner variables."""

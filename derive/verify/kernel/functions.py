@@ -15,7 +15,7 @@ from derive.verify.kernel.variables import is_improper
 
 MAX_FACTORIAL = 100_000
 MAX_EXPONENT = 20_000
-"""The highest power of a constant that is multiplied out."""
+"""The highest power that is multiplied out."""
 MAX_FALLING = 200
 """The most factors that a binomial coefficient is multiplied out to."""
 
@@ -72,6 +72,8 @@ def log(x: Term, facts: Facts) -> Term:
 def _log_of_factor(factor: Term, facts: Facts) -> Term:
     if not (atom := factor.atom):
         return Atom("log", factor).term
+    if atom.kind == "power" and facts.shows(atom.args[0], sg.POSITIVE):
+        return log(atom.args[0], facts) * atom.args[1]
     if atom.kind == "product" and signs_of_body(atom, facts) == sg.POSITIVE:
         return Atom("sum", Atom("log", atom.args[0]).term, *atom.args[1:]).term
     return plain_log(factor)
@@ -97,7 +99,7 @@ def absolute(x: Term, facts: Facts) -> Term:
 def power(base: Term, exponent: Term, facts: Facts) -> Term:
     """`base^exponent`, with 0^0 = 1. A negative base needs a whole exponent."""
     if (n := exponent.integer) is not None:
-        if abs(n) > MAX_EXPONENT and not base.free and base not in (1, -1) and facts.sign(base):
+        if abs(n) > MAX_EXPONENT and not base.atom and base not in (1, -1) and facts.sign(base):
             return Atom("power", base, number(abs(n))).term ** (1 if n > 0 else -1)
         return base**n if n >= 0 else divide(ONE, base, facts) ** -n
     if not base:
@@ -109,6 +111,8 @@ def power(base: Term, exponent: Term, facts: Facts) -> Term:
         return _root(base, exponent.value, facts)
     if not exponent.is_whole:
         return exp(exponent * log(base, facts))
+    if facts.vanishes_at_centre(base) and facts.shows(exponent, sg.NONNEGATIVE):
+        return Atom("natural", base, exponent).term
     facts.need(base, sg.NONZERO)
     logarithm, rest = _separated(base, facts)
     result = exp(exponent * logarithm)
@@ -199,3 +203,12 @@ def decided(term: Term, signs: int, facts: Facts) -> bool:
         return False
     facts.need(term, sg.NONZERO)
     raise UnknownSign(term, signs, facts)
+
+
+def chosen(term: Term, signs: int, facts: Facts) -> bool:
+    """The same, for a condition that selects a case, so that either answer will do."""
+    try:
+        return decided(term, signs, facts)
+    except UnknownSign as error:
+        error.is_choice = True
+        raise

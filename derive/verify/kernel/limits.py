@@ -26,7 +26,7 @@ Answer = TypeVar("Answer")
 
 
 def approach(point: Term, side: int, facts: Facts, *, whole: bool = False) -> tuple[Atom, Term, Facts]:
-    """A variable that tends to infinity, a term in it that tends to the point from one side, and the facts there."""
+    """A variable that tends to infinity, a term in it that nears the point from one side, and the facts."""
 
     def guide(term: Term, inner: Facts) -> Term:
         return _expanding(term, x, inner, {}, lambda growth, expansion: growth.leading(expansion)[0])
@@ -216,7 +216,7 @@ class _Expansion(Growth):
         return self._log(n) + EULER + 1 / (2 * n) + self.remainder() / n**2
 
     def _by_end_terms(self, coefficient: Term, scale: Term, index: Atom, low: Term, high: Term) -> Term:
-        """A finite sum whose terms rise or fall in order of growth: the largest few, and a bound on the rest."""
+        """A finite sum whose terms are in order of growth: the largest few, and a bound on the rest."""
         ratio = self._moved(scale, index, index.term + 1) / scale
         require(index not in ratio.free, "the terms of a sum are not in order")
         end, step = (high, -1) if self.trend(ratio) == sg.POSITIVE else (low, 1)
@@ -241,7 +241,9 @@ class _Expansion(Growth):
             and low.integer in range(1, 100)
             and self.x in high.free
         ):
-            return self._harmonic(self.of(high)) - added(number(fmpq(1, k)) for k in range(1, low.integer))
+            return self._harmonic(self.of(high)) - added(
+                number(fmpq(1, k)) for k in range(1, low.integer or 1)
+            )
         require(self.x not in low.free | high.free, "the range of a sum moves")
         finite = atom.kind != "integral" and not is_improper(atom)
         require(finite or is_granted(atom.term, self.facts), "a limit may not pass inside")

@@ -14,7 +14,7 @@ def merged(term: Term) -> Term:
 
 
 def _with_gammas_aligned(term: Term) -> Term:
-    """Move gamma terms up to the highest of their kin. Upwards, gamma(x + 1) = x gamma(x) never meets a pole."""
+    """Move gamma terms up to the highest of their kin. Upwards, the recurrence never meets a pole."""
     gammas = [atom for atom in term.atoms if atom.kind in ("gamma", "rgamma")]
     values = {}
     for atom in gammas:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from typing import TypeAlias
 
 import sympy as sp
 
@@ -15,7 +16,7 @@ from derive.verify.kernel.solver import Condition
 from derive.verify.kernel.terms import Term
 from derive.verify.kernel.variables import is_unknown, renamed
 
-Assumption = sp.Basic | ForEvery
+Assumption: TypeAlias = sp.Basic | ForEvery
 Unread = dict[Assumption, Rejected]
 """What could not be read, and why. It is left out, which only grants less."""
 

@@ -38,7 +38,7 @@ def length(kind: str, low: Term, high: Term, facts: Facts) -> Term:
 def summed(
     kind: str, parts: list[tuple[Term, Term]], variable: Atom, low: Term, high: Term, facts: Facts
 ) -> Term:
-    """Linearity, given that each constant is defined outside the range and each part's sum or integral exists."""
+    """Linearity, given that each constant is defined outside the range and each part's total exists."""
     total = ZERO
     for constant, part in parts:
         if part.value is not None:
@@ -49,7 +49,7 @@ def summed(
 
 
 def product(body: Term, variable: Atom, low: Term, high: Term, facts: Facts) -> Term:
-    """A product, factor by factor, over a range that is not reversed, of a body whose constants are defined."""
+    """A product, factor by factor. Its range is not reversed, and its constants are defined."""
     constant, factors = body.factors()
     result = functions.power(number(constant), high - low + 1, facts)
     for factor, n in factors:

@@ -139,7 +139,7 @@ def setting(
 
 
 def _running_indices(goal: Goal) -> set[sp.Basic]:
-    """What stands in no premise but as an index, and nowhere else. To take it as whole only asks less of them."""
+    """What stands only in premises, and as an index. To take it as whole only asks less of them."""
 
     def indices(premise: sp.Basic) -> set[sp.Basic]:
         bare = (i.as_coeff_Add()[1] for member in premise.atoms(sp.Indexed) for i in member.indices)
@@ -149,6 +149,8 @@ def _running_indices(goal: Goal) -> set[sp.Basic]:
     bound = {index for each in goal.universal for index in each.indices}
     elsewhere = sp.Tuple(goal.lhs, goal.rhs, *goal.assumptions).free_symbols
     elsewhere |= sp.Tuple(*stated).free_symbols - bound
+    limits = sp.Tuple(goal.lhs, goal.rhs, *goal.assumptions, *goal.premises).atoms(sp.Limit)
+    elsewhere |= {each.args[1] for each in limits}
     elsewhere = elsewhere.union(*(premise.free_symbols - indices(premise) for premise in goal.premises))
     return set().union(*map(indices, goal.premises)) - elsewhere
 

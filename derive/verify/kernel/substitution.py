@@ -1,4 +1,4 @@
-"""Substitution. The term is built again from its leaves, so every side condition is checked where it now stands."""
+"""Substitution. A term is built again from its leaves, so each side condition is checked where it stands."""
 
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
@@ -69,7 +69,7 @@ def _rebuilt(atom: Atom, values: Mapping[Atom, Term], facts: Facts) -> Term:
             return functions.exp(args[0])
         case "log":
             return functions.log(args[0], facts)
-        case "root" | "power":
+        case "root" | "power" | "natural":
             return functions.power(args[0], args[1], facts)
         case "abs":
             return functions.absolute(args[0], facts)
@@ -137,7 +137,7 @@ def aligned(term: Term, facts: Facts) -> Term:
         if atom.kind in ("sum", "product"):
             ends = (end - end.offset for end in atom.args[1:])
             groups.setdefault((atom.kind, atom.args[0], *ends), []).append(atom)
-    values = {}
+    values: dict[Atom, Term] = {}
     for group in (group for group in groups.values() if len(group) > 1):
         low = max((atom.args[1] for atom in group), key=lambda end: end.offset)
         high = min((atom.args[2] for atom in group), key=lambda end: end.offset)

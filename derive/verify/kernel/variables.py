@@ -8,7 +8,7 @@ from derive.verify.kernel.terms import INFINITY, Term
 
 
 def renamed(term: Term, values: Mapping[Atom, Term]) -> Term:
-    """Put values for variables at every depth, and simplify nothing. The result must be known to be defined."""
+    """Put values for variables at every depth, simplifying nothing. The result must be known to exist."""
 
     def moved(atom: Atom) -> Term:
         if atom.free.isdisjoint(values):

@@ -56,7 +56,7 @@ def classes(term: Term, x: Atom) -> list[tuple[Term, Term]]:
 
 
 def combination(target: Term, columns: Sequence[Term], moving: Moving) -> list[Term] | None:
-    """Coefficients, free of the moving atoms, that make the target from the columns. Earlier ones are preferred."""
+    """Coefficients, free of the moving atoms, that make the target from the columns, early ones first."""
     if len(columns) > MAX_UNKNOWNS:
         return None
     terms = [*columns, target]

@@ -36,7 +36,7 @@ class Effort(Thrift):
 
     @contextmanager
     def within(self, share: float) -> Iterator[None]:
-        """Something that is dropped when it has used this share of what is left, so that the rest get a turn."""
+        """Something that is dropped once it has used this share of what is left, to give others a turn."""
         limit, self.limit = self.limit, self.work + (self.limit - self.work) * share
         try:
             yield

@@ -20,7 +20,7 @@ MAX_INSTANCES = 14
 
 
 def combined(chain: Chain, effort: Effort, may_divide: bool) -> Chain:
-    """Reduce the term by the equations. With `may_divide`, divisors that would finish the proof are asked for."""
+    """Reduce the term by the equations. With `may_divide`, ask for divisors that would finish the proof."""
     if not chain.equations or not chain.term:
         return chain
     wishes: list[list[UnknownSign]] = []
@@ -134,7 +134,7 @@ def _pivot(chain: Chain, blocked: set[tuple[Term, Atom]]) -> tuple[Term, Atom, T
 
 
 def instantiated(chain: Chain, effort: Effort, *, deeper: bool) -> Chain:
-    """Add the premises at the indices and arguments that are in play. `deeper` also follows what that brings in."""
+    """Add the premises at the indices and arguments in play. `deeper` also follows what that brings in."""
     for _ in range(2 if deeper else 1):
         sources = [chain.term, *chain.equations] if deeper else [chain.term]
         targets = [atom for atom in chain.standing(*sources) if is_unknown(atom) or atom.kind in BINDERS]
@@ -142,7 +142,9 @@ def instantiated(chain: Chain, effort: Effort, *, deeper: bool) -> Chain:
         for which, universal in enumerate(chain.facts.universal):
             if universal.condition[1] != sg.NULL:
                 continue
-            for values in islice(assignments(universal, targets + inner * deeper), MAX_INSTANCES):
+            # A premise on a sum is met by the members under another sum.
+            has_sum = any(atom.kind in BINDERS for atom in universal.condition[0].atoms)
+            for values in islice(assignments(universal, targets + inner * has_sum), MAX_INSTANCES):
                 for by, order in _orders(universal, chain.term, deeper):
                     with effort.trying():
                         after = chain.then("instance", which, values, *((by, order) if order else ()))
@@ -169,9 +171,9 @@ def assignments(universal: Universal, targets: list[Atom]) -> Iterator[tuple[Ter
         ):
             for ours, theirs in zip(pattern.args, target.args, strict=True):
                 variables = [variable for variable in universal.variables if variable in ours.free]
-                if len(variables) == 1 and (value := root_of(ours - theirs, variables[0])) is not None:
-                    if not any(v.name[0] == "#" and v.name[1] != "_" for v in value.free):
-                        options[variables[0]][value] = None
+                value = root_of(ours - theirs, variables[0]) if len(variables) == 1 else None
+                if value is not None and not any(v.name[0] == "#" and v.name[1] != "_" for v in value.free):
+                    options[variables[0]][value] = None
     return product(*options.values())
 
 

@@ -25,6 +25,7 @@ from derive.verify.search.algebra import (
     root_of,
     shifted,
 )
+from derive.verify.search.exchanging import exchanged
 from derive.verify.search.hypergeometric import Part
 from derive.verify.search.primitives import primitive, slope_of
 
@@ -79,8 +80,8 @@ def _by_parameter(finder: "Finder", operation: Operation, body: Term, facts: Fac
             a, b, weight = b, a, -weight
         (atom,) = gathered("integral", lambda u, _: functions.exp(-u * x.term), a, b, inner).atoms
         proof = Step("rewrite", (atom, finder.closed(Operation.of(atom), inner).step), (Step("evident"),))
-        exchanged = finder.exchanged(operation.having(atom.term, x), atom, facts, finder.closed)
-        step = Step("linearity", (((weight, atom.term, exchanged),), proof))
+        turned = exchanged(finder, operation.having(atom.term, x), atom, facts, finder.closed)
+        step = Step("linearity", (((weight, atom.term, turned),), proof))
     if step:
         yield step
 
@@ -153,9 +154,9 @@ def _changes(body: Term, operation: Operation, x: Atom, facts: Facts) -> Iterato
         if order is not None and x not in (p := order * u).free and p != 1 and facts.shows(u, sg.POSITIVE):
             yield (lambda f, p=p: functions.power(u, 1 / p, f)), functions.power(u, p, facts)
     for atom in moving:
-        if atom.kind == "log" and atom.args[0] == u and any(other.kind == "exp" for other in moving):
-            if any(not is_rational(other.args[0] / atom.term, x) for other in moving if other.kind == "exp"):
-                yield (lambda f: functions.exp(u)), atom.term
+        exponents = (other.args[0] / atom.term for other in moving if other.kind == "exp")
+        if atom.kind == "log" and atom.args[0] == u and not all(is_rational(each, x) for each in exponents):
+            yield (lambda f: functions.exp(u)), atom.term
         if atom.kind in ("log", "root") and (root := root_of(atom.args[0], x)) is not None:
             if root and root == low:
                 yield (lambda f: u + low), u - low

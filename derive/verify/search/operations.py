@@ -3,6 +3,7 @@
 from collections.abc import Callable, Hashable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from functools import partial
 from typing import NamedTuple
 
 from derive.verify.kernel import ranges
@@ -13,14 +14,14 @@ from derive.verify.kernel.evidence import Operation, Step
 from derive.verify.kernel.facts import Facts
 from derive.verify.kernel.limits import approach
 from derive.verify.kernel.rules import evaluate
-from derive.verify.kernel.rules.rearranging import at_parameter, reindexed
+from derive.verify.kernel.rules.rearranging import reindexed
 from derive.verify.kernel.rules.registry import require_forwards
-from derive.verify.kernel.substitution import substitute
 from derive.verify.kernel.terms import INFINITY, ONE, ZERO, Term
-from derive.verify.kernel.variables import is_infinite, is_unknown, renamed
+from derive.verify.kernel.variables import is_infinite, is_unknown
 from derive.verify.search import derivatives, integrals, sums
 from derive.verify.search.algebra import root_of
 from derive.verify.search.effort import Effort
+from derive.verify.search.exchanging import by_differences, each_exchanged
 from derive.verify.search.provisos import is_excusable
 
 MAX_DEPTH = 7
@@ -150,12 +151,12 @@ class Finder:
         yield from module.closed_forms(self, operation, body, facts)
         attempts: list[Callable[[], Step]] = []
         if not unknown and any(atom.kind in ("sum", "integral") and x in atom.free for atom in body.atoms):
-            attempts.append(lambda: self._each_exchanged(operation, body, facts))
+            attempts.append(partial(each_exchanged, self, operation, body, facts))
         if not unknown and operation.kind == "integral" and self.depth <= 2:
             counts = [
                 n for n in sorted(body.free - operation.low.free - operation.high.free) if n.kind == "whole"
             ]
-            attempts += [lambda n=n: self._by_differences(operation, body, n, facts) for n in counts]  # type: ignore[misc]
+            attempts += [partial(by_differences, self, operation, body, n, facts) for n in counts]
         for attempt in attempts:
             step = None
             with self.effort.trying():
@@ -212,64 +213,8 @@ class Finder:
                 return self.split(operation, point, facts, solve)
         raise failure
 
-    def _each_exchanged(self, operation: Operation, body: Term, facts: Facts) -> Step:
-        x, _ = operation.scope(facts)
-        parts, rest = [], body
-        for atom in (atom for atom in body.atoms if atom.kind in ("sum", "integral") and x in atom.free):
-            line = rest.linear_in(atom)
-            require(line, "an inner sum does not stand alone")
-            part = line[0] * atom.term / rest.denominator  # type: ignore[index]
-            parts.append((ONE, part, self.exchanged(operation.having(part, x), atom, facts, self.closed)))
-            rest -= part
-        if rest:
-            parts.append((ONE, rest, self.closed(operation.having(rest, x), facts).step))
-        return Step("linearity", (tuple(parts),))
-
-    def exchanged(self, operation: Operation, atom: Atom, facts: Facts, solve: Solver) -> Step:
-        """The other order of a double sum or integral. `solve` finds the method of what becomes the inner one."""
-        i, along = operation.scope(facts)
-        a, b, (_, c, d) = operation.low, operation.high, atom.args
-        new_j = facts.fresh(atom.kind == "sum")
-        outer_ends, inner_ends = [c, d], [a, b]
-        for side, end in enumerate((c, d)):
-            if i in end.free:
-                line = end.linear_in(i)
-                require(line and line[0] in (1, -1) and end.den.is_one(), "the region is no triangle")
-                slope, constant = line  # type: ignore[misc]
-                extreme = (a, b)[side if slope == 1 else 1 - side]
-                outer_ends[side] = extreme * slope if is_infinite(extreme) else renamed(end, {i: extreme})
-                inner_ends[1 - side if slope == 1 else side] = (new_j.term - constant) * slope
-                if (
-                    side
-                    and slope == 1
-                    and i not in c.free
-                    and ((c - constant - a).integer or 0) < 0
-                    and operation.kind == "sum"
-                ):
-                    whole = self.exchanged(operation.over(c - constant, b), atom, facts, solve)
-                    return Step("widen", (c - constant, whole, KEEP))
-        old = Operation.of(atom)
-        j, within = old.scope(along)
-        term = operation.body(i.term, along) / atom.term * old.body(j.term, within)
-        outer = old.over(*outer_ends)
-        _, across = outer.scope(facts)
-        inner = operation.over(*inner_ends)
-        new_i, back = inner.scope(across)
-        first = solve(inner.having(substitute(term, {i: new_i.term, j: new_j.term}, back), new_i), across)
-        second = (self.best if solve != self.kept else self.kept)(outer.having(first.value, new_j), facts)
-        return Step("exchange", (atom, tuple(outer_ends), tuple(inner_ends), first.step, second.step))
-
     def kept(self, operation: Operation, facts: Facts) -> Found:
         return applied(operation, KEEP, facts)
-
-    def _by_differences(self, operation: Operation, body: Term, n: Atom, facts: Facts) -> Step:
-        x, _ = operation.scope(facts)
-        start = ONE if facts.shows(n.term, sg.POSITIVE) else ZERO
-        first = self.closed(at_parameter(operation, body, x, n, (start,)), facts)
-        m, across = facts.between(start + 1, n.term, whole=True)
-        rest = self.closed(at_parameter(operation, body, x, n, (m.term, m.term - 1)), across)
-        total = self.best(Operation("sum", operation.body, start + 1, n.term).having(rest.value, m), facts)
-        return Step("differences", (n, start, first.step, rest.step, total.step))
 
     def _limit(self, operation: Operation, facts: Facts) -> Found:
         try:

@@ -1,6 +1,7 @@
 """Conditions that an author left unsaid, written in SymPy's terms for the kernel to read like any other."""
 
 from collections.abc import Mapping
+from typing import Any
 
 import sympy as sp
 
@@ -10,7 +11,7 @@ from derive.verify.kernel import signs as sg
 from derive.verify.kernel.atoms import BINDERS, Atom
 from derive.verify.kernel.axioms import with_same_sign
 from derive.verify.kernel.errors import NotWhole, Rejected, UnknownSign, require
-from derive.verify.kernel.facts import Facts
+from derive.verify.kernel.facts import Facts, Scope
 from derive.verify.kernel.premises import Assumption, parts_of
 from derive.verify.kernel.terms import Term, added, monomial
 from derive.verify.kernel.variables import is_infinite, is_unknown
@@ -45,7 +46,7 @@ _BINDERS = {"sum": sp.Sum, "product": sp.Product, "integral": sp.Integral}
 
 
 def is_excusable(error: UnknownSign) -> bool:
-    """Whether it is a denominator that is zero only by accident, and not at some index or point of its range."""
+    """Whether it is a denominator that is zero only by accident, and not at some point of its range."""
     if error.denominator is None:
         return False
     bound = [variable for variable in error.term.free if variable.name[0] == "#"]
@@ -77,7 +78,12 @@ class Writer:
     def nonzero(self, error: UnknownSign, in_case: bool) -> Assumption:
         written = error.denominator
         if in_case and isinstance(written, sp.Basic) and not written.free_symbols & self.bound:
-            return sp.Ne(written, 0, evaluate=False)
+            parts = sp.Add.make_args(written)
+            left = sp.Add(*(part for part in parts if not part.could_extract_minus_sign()))
+            right = sp.Add(*(-part for part in parts if part.could_extract_minus_sign()))
+            is_simple = written.is_polynomial() and all(part.is_Atom or part.is_Mul for part in parts)
+            sides = sorted((left, right), key=lambda side: side.is_number) if is_simple else (written, 0)
+            return sp.Ne(*sides, evaluate=False)
         require(error.term.atoms, "a denominator is zero")
         return self.condition(error.term, sg.NONZERO, error.facts)
 
@@ -123,7 +129,8 @@ class Writer:
         return self.condition(term, wanted, facts)
 
     def condition(self, term: Term, signs: int, facts: Facts) -> Assumption:
-        involved, scopes = set(term.free), []
+        involved = set(term.free)
+        scopes: list[Scope] = []
         for scope in reversed(facts.scopes):
             if scope.variable in involved:
                 require(scope.variable.kind == "whole" and not scope.guide, "a condition on a continuum")
@@ -201,8 +208,8 @@ class Writer:
 def tidied(conditions: tuple[Assumption, ...]) -> tuple[Assumption, ...]:
     """Without `x != 0` where `x > 0` follows it, and with `-1 < x < 1` as one."""
 
-    def sides(kinds: type) -> list[tuple[sp.Basic, ...]]:
-        return [each.args for each in conditions if isinstance(each, kinds)]
+    def sides(kinds: Any) -> list[tuple[sp.Basic, ...]]:
+        return [parts_of(each)[0].args for each in conditions if type(each) is kinds]
 
     strict = sides(sp.Gt) + sides(sp.Lt)
     discs = [x for x, bound in sides(sp.Lt) if bound == 1 and (x, -1) in sides(sp.Gt)]

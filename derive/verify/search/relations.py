@@ -15,6 +15,7 @@ from derive.verify.kernel.terms import HALF, ONE, Term, added, number
 from derive.verify.kernel.variables import is_infinite, is_unknown, opened
 from derive.verify.search.algebra import classes, combination, is_rational, moves_with, root_of
 from derive.verify.search.chains import Chain
+from derive.verify.search.exchanging import exchanged
 from derive.verify.search.gosper import integrated
 from derive.verify.search.hypergeometric import Part, ratio_of, reduced_to
 from derive.verify.search.operations import KEEP, Finder
@@ -71,11 +72,9 @@ def _outline(atom: Atom) -> tuple[object, ...]:
 def _rewrites(atoms: list[Atom], facts: Facts, finder: Finder) -> Iterator[tuple[Rewrite, bool]]:
     """Each with whether it is worth keeping only if it lightens the statement."""
     for atom in atoms:
-        if atom.kind != "product" and not any(
-            is_unknown(each) and atom.index in each.free for each in atom.args[0].everywhere()
-        ):
-            if step := finder.closed_form(atom, facts):
-                yield (atom, step), False
+        unknown = any(is_unknown(each) and atom.index in each.free for each in atom.args[0].everywhere())
+        if atom.kind != "product" and not unknown and (step := finder.closed_form(atom, facts)):
+            yield (atom, step), False
     for place, atom in enumerate(atoms):
         for step in _dependence(
             atom, [other for other in atoms[:place] if other.args[1:] == atom.args[1:]], facts
@@ -105,10 +104,10 @@ def _rewrites(atoms: list[Atom], facts: Facts, finder: Finder) -> Iterator[tuple
         ):
             step = None
             with finder.effort.trying():
-                x, along = Operation.of(atom).scope(facts)
+                x, _ = Operation.of(atom).scope(facts)
                 same = opened(atom, x.term).atoms
                 twin = next(each for each in same if each.height == inner.height and each.kind == inner.kind)
-                step = finder.exchanged(Operation.of(atom), twin, facts, finder.best)
+                step = exchanged(finder, Operation.of(atom), twin, facts, finder.best)
             if step:
                 yield (atom, step), True
 

@@ -10,7 +10,7 @@ from derive.verify.kernel.evidence import Statement, Step
 from derive.verify.kernel.rules import reduced
 from derive.verify.kernel.terms import ZERO, Term, monomial, number
 from derive.verify.kernel.variables import is_unknown
-from derive.verify.search import inequalities, termwise
+from derive.verify.search import inequalities, monotony, termwise
 from derive.verify.search.algebra import root_of
 from derive.verify.search.chains import Chain
 from derive.verify.search.equations import combined, instantiated, weighed
@@ -21,6 +21,7 @@ from derive.verify.search.sampling import looks_false
 from derive.verify.search.splitting import splits
 
 EVIDENT = Step("evident")
+_POWERS = ("exp", "product", "power")
 MAX_DEPTH = 4
 """How many inductions, comparisons and the like may stand one inside another."""
 
@@ -76,14 +77,13 @@ class Prover:
             inequalities.by_completion,
             inequalities.by_convexity,
             Prover._by_logarithms,
-            inequalities.by_uniqueness,
+            monotony.by_uniqueness,
             Prover._by_induction,
-            inequalities.by_monotony,
+            monotony.by_monotony,
         ]
-        if not any(atom.kind in ("sum", "product", "gamma") for atom in start.term.everywhere()) or any(
-            atom.kind == "integral" for atom in start.term.atoms
-        ):
-            tactics[-2:] = tactics[:-3:-1]
+        kinds = {atom.kind for atom in start.term.everywhere()}
+        if "integral" in kinds or kinds.isdisjoint(("sum", "product", "gamma")):
+            tactics[-2:] = reversed(tactics[-2:])
         if inductive:
             tactics.append(lambda prover, chain: self._by_equations(chain, (True,)))
         for tactic in tactics:
@@ -147,6 +147,7 @@ class Prover:
                 for each in (
                     () if deeper or self.depth >= MAX_DEPTH else termwise.with_premises(self.deeper(), more)
                 ):
+                    yield weighed(each, effort)
                     yield settled(related(each, self.finder))
 
     def _by_signs(self, chain: Chain) -> Iterator[Step | None]:
@@ -167,8 +168,8 @@ class Prover:
             and any(a.kind == "log" for a in chain.term.atoms)
         ):
             yield self.by(chain.statement, "exponentials")
-        parts = chain.term.collect(lambda atom: atom.kind in ("exp", "product", "root") and bool(atom.free))
-        if len(parts) == 2 and any(atom.kind in ("exp", "product") for atom in chain.term.everywhere()):
+        parts = chain.term.collect(lambda atom: atom.kind in (*_POWERS, "root") and bool(atom.free))
+        if len(parts) == 2 and any(atom.kind in _POWERS for atom in chain.term.everywhere()):
             sides = [-c * monomial(powers) / chain.term.denominator for c, powers in parts]
             below = next((side for side in sides if chain.facts.shows(side, sg.POSITIVE)), None)
             if below and self.depth < 4:

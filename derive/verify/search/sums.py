@@ -36,8 +36,8 @@ def closed_forms(finder: "Finder", operation: Operation, body: Term, facts: Fact
                 yield step
     else:
         with suppress(Rejected):
-            if (partial := _by_shifts(body, operation, k, facts)) is not None:
-                yield Step("telescope", (partial,))
+            if (total := _by_shifts(body, operation, k, facts)) is not None:
+                yield Step("telescope", (total,))
 
 
 def simplified(finder: "Finder", operation: Operation, body: Term, facts: Facts) -> Iterator[Step]:

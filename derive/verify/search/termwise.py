@@ -13,6 +13,7 @@ from derive.verify.kernel.terms import ONE, Term, added
 from derive.verify.kernel.variables import is_infinite, is_unknown, opened, renamed
 from derive.verify.search.chains import Chain
 from derive.verify.search.equations import assignments, stem
+from derive.verify.search.exchanging import exchanged
 from derive.verify.search.operations import KEEP
 
 if TYPE_CHECKING:
@@ -24,7 +25,7 @@ MAX_SUMMED = 6
 def knowing(
     prover: "Prover", chain: Chain, like: Atom, parts: Sequence[tuple[Term, Term]], signs: int
 ) -> Chain | None:
-    """Add the fact that a combination of bodies, over the range of `like`, has these signs, as each term has."""
+    """Add the fact that a combination of bodies, over the range of `like`, has the signs of each term."""
     with prover.finder.effort.trying():
         method = Step("linearity", (tuple((c, part, KEEP) for c, part in parts),))
         args = like.kind, added(c * part for c, part in parts), like.args[1:], signs, method
@@ -128,7 +129,7 @@ def _exchanged(prover: "Prover", chain: Chain) -> Chain:
             operation = Operation.of(atom)
             body = opened(atom, operation.scope(chain.facts)[0].term)
             inner = max(body.atoms, key=lambda each: each.height)
-            step = prover.finder.exchanged(operation, inner, chain.facts, prover.finder.kept)
+            step = exchanged(prover.finder, operation, inner, chain.facts, prover.finder.kept)
             after = chain.then("rewrite", atom, step)
             for new in evaluate(operation, step, chain.facts).atoms:
                 if new.kind == "sum" and (known := _with_definitions(prover, after, new)) is not after:

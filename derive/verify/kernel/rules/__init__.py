@@ -1,4 +1,4 @@
-"""The rules. A method gives the value of an operation, and shows that it exists. An inference reduces a statement."""
+"""The rules. A method evaluates an operation, and shows that it exists. An inference reduces a statement."""
 
 from derive.verify.kernel.rules import deduction, integrals, rearranging, series, tending
 from derive.verify.kernel.rules.registry import INFERENCES, METHODS, establish, evaluate, reduced

@@ -163,7 +163,7 @@ def subtract(statement: Statement, equation: Term, multiplier: Term) -> list[Sta
 def instance(
     statement: Statement, which: int, values: tuple[Term, ...], by: int = 0, order: int = 0
 ) -> list[Statement]:
-    """Use a universal fact at given values. An equation may first be differentiated by one of its variables."""
+    """Use a universal fact at given values. An equation may first be differentiated by a variable."""
     facts = statement.facts
     universal = facts.universal[which]
     given = {v: checked(value, facts) for v, value in zip(universal.variables, values, strict=True)}
@@ -191,7 +191,7 @@ def _instantiated(universal: Universal, values: dict[Atom, Term], facts: Facts) 
 def termwise(
     statement: Statement, kind: str, body: Term, ends: tuple[Term, Term], signs: int, step: Step
 ) -> list[Statement]:
-    """What holds of every term holds of their sum or integral: that it is zero, or not negative, or positive."""
+    """If every term is zero, or not negative, or positive, so is their sum or integral."""
     facts = statement.facts
     require(kind in ("sum", "integral") and signs in (sg.NULL, sg.NONNEGATIVE, sg.POSITIVE), "not additive")
     low, high = (end if is_infinite(end) else checked(end, facts) for end in ends)
@@ -234,7 +234,7 @@ def monotone(statement: Statement, x: Atom, start: Term, first: int, slope: int)
 
 @inference
 def induction(statement: Statement, n: Atom, start: Term, depth: int = 1) -> list[Statement]:
-    """The statement at the first `depth` values from `start`; and at each later one, given it at those just before."""
+    """The statement at the first `depth` values from `start`; then at each, given it at those just before."""
     start = checked(start, statement.facts)
     require(n.kind == "whole" and start.is_whole and n not in start.free and depth > 0, "not an induction")
     require(not any(scope.guide for scope in statement.facts.scopes), "no induction near a point")

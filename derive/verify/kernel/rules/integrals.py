@@ -55,7 +55,7 @@ def antiderivative(operation: Operation, facts: Facts, primitive: Term, proof: S
 def change_of_variable(
     operation: Operation, facts: Facts, old: Term, low: Term, high: Term, step: Step
 ) -> Term:
-    """Put `old`, a strictly monotone function of a new variable between `low` and `high`, for the variable."""
+    """Put for the variable `old`, a strictly monotone function of a new one between `low` and `high`."""
     return finite(changed(operation, facts, old, low, high), step, facts)
 
 

@@ -75,9 +75,8 @@ def reindex(operation: Operation, facts: Facts, direction: int, shift: Term, ste
 
 def reindexed(operation: Operation, direction: int, shift: Term) -> Operation:
     ends = [(end if is_infinite(end) else end - shift) * direction for end in (operation.low, operation.high)]
-    return Operation(
-        operation.kind, lambda k, inner: operation.body(k * direction + shift, inner), *ends[::direction]
-    )
+    low, high = ends[::direction]
+    return Operation(operation.kind, lambda k, inner: operation.body(k * direction + shift, inner), low, high)
 
 
 @method("integral")
@@ -98,8 +97,8 @@ def exchange(
 ) -> Term:
     """Change the order of two sums or integrals, the body being a multiple of `atom`, which is the inner one.
 
-    Both orders must cover the same points. Unless one of the two is a finite sum and the region is a rectangle,
-    or both are finite sums, the terms must be of one sign (Tonelli's theorem).
+    Both orders must cover the same points. Unless one of the two is a finite sum and the region is a
+    rectangle, or both are finite sums, the terms must be of one sign (Tonelli's theorem).
     """
     require_forwards(operation, facts)
     i, along = operation.scope(facts)
@@ -111,14 +110,14 @@ def exchange(
     j, within = old.scope(along)
     term = factor * old.body(j.term, within)
 
-    outer = Operation(atom.kind, old.body, *(_end(end, facts) for end in outer_ends))
+    outer = _ending(old, outer_ends, {}, facts)
     new_j, across = outer.scope(facts)
-    inner = Operation(operation.kind, old.body, *(_end(end, across) for end in inner_ends))
+    inner = _ending(operation, inner_ends, {}, across)
     new_i, back = inner.scope(across)
-    _require_inside(j.term, outer.low, outer.high, within)
-    _require_inside(i.term, *(_end(end, within, {new_j: j.term}) for end in (inner.low, inner.high)), within)
-    _require_inside(new_i.term, operation.low, operation.high, back)
-    _require_inside(new_j.term, *(_end(end, back, {i: new_i.term}) for end in (old.low, old.high)), back)
+    _require_inside(j.term, outer, within)
+    _require_inside(i.term, _ending(inner, (inner.low, inner.high), {new_j: j.term}, within), within)
+    _require_inside(new_i.term, operation, back)
+    _require_inside(new_j.term, _ending(old, (old.low, old.high), {i: new_i.term}, back), back)
     for each, place in ((outer, facts), (inner, across)):
         require_forwards(each, place)
 
@@ -137,22 +136,24 @@ def _is_endless(operation: Operation) -> bool:
     return is_infinite(operation.low) or is_infinite(operation.high)
 
 
-def _end(end: Term, facts: Facts, values: dict[Atom, Term] | None = None) -> Term:
-    return end if is_infinite(end) else substitute(end, values or {}, facts)
+def _ending(
+    operation: Operation, ends: tuple[Term, Term], values: dict[Atom, Term], facts: Facts
+) -> Operation:
+    return operation.over(*(end if is_infinite(end) else substitute(end, values, facts) for end in ends))
 
 
-def _require_inside(point: Term, low: Term, high: Term, facts: Facts) -> None:
-    if low != -INFINITY:
-        facts.need(point - low, sg.NONNEGATIVE)
-    if high != INFINITY:
-        facts.need(high - point, sg.NONNEGATIVE)
+def _require_inside(point: Term, operation: Operation, facts: Facts) -> None:
+    if operation.low != -INFINITY:
+        facts.need(point - operation.low, sg.NONNEGATIVE)
+    if operation.high != INFINITY:
+        facts.need(operation.high - point, sg.NONNEGATIVE)
 
 
 @method("sum", "integral")
 def differences(
     operation: Operation, facts: Facts, n: Atom, start: Term, first: Step, rest: Step, total: Step
 ) -> Term:
-    """The value at a whole parameter `n` is that at `start`, plus the differences from each value to the next."""
+    """The value at a whole parameter `n` is that at `start`, plus the difference at each step."""
     start = checked(start, facts)
     require(n.kind == "whole" and n not in operation.low.free | operation.high.free, "not a whole parameter")
     require_forwards(operation, facts)
