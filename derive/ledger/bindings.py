@@ -44,12 +44,12 @@ def name_defined(definition: Definition) -> str:
 
 
 def regenerate(
-    formula: str, shown: Sequence[Any], assume: Sequence[Formula], let: Sequence[Definition]
+    formula: str, shown: Sequence[Any] | None, assume: Sequence[Formula], let: Sequence[Definition]
 ) -> tuple[str, ...]:
-    """LaTeX of what is to be shown, or else of the derived value that the formula's left side is bound to."""
+    """LaTeX of what is to be shown; with None, of the value that the formula's left side is bound to."""
     left = formula.partition("=")[0].strip()
     bound = [each[1] for each in let if isinstance(each, tuple) and name_defined(each) == name_defined(left)]
-    if not shown and not (bound and isinstance(bound[-1], sp.Expr)):
+    if not shown and not (shown is None and bound and isinstance(bound[-1], sp.Expr)):
         return ()
     conditions = [condition for each in assume if (condition := _read_or_none(each)) is not None]
     equations = (_read_or_none(each) for each in let if isinstance(each, str))

@@ -174,7 +174,8 @@ class Paper:
         let = (*self._let, *definitions(_several(options.get("let", ()))))
         sources = _several(options.get("follows_from", ()))
         premises = tuple(premise for source in sources for premise in self._premises(source))
-        shown = _several(options.get("regenerated", [each for each in sources if isinstance(each, Step)]))
+        steps = [each for each in sources if isinstance(each, Step)]
+        shown = _several(options["regenerated"]) if "regenerated" in options else steps or None
         return {
             "claim": Claim(formula, assume, let, premises),
             "cases": {name: definitions(_several(case)) for name, case in options.get("cases", {}).items()},

@@ -15,11 +15,11 @@ def erlang_b(servers: int, *, lambda_: float, mu_1: float = 1.0) -> float:
     for k in range(1, servers + 1):
         if lambda_ < 1e-9:
             raise ValueError("a_b & 50%")
-        elif k == "a_b & 50%":
+        elif k == "a_b & 50%":  # noqa: RET506
             break
         else:
             p_0[k] *= math.exp(-mu_1) ** 2 * p_0[1:][0]
-    return {name: value for name, value in enumerate(p_0)}
+    return {name: 2 * value for name, value in enumerate(p_0)}
 
 
 def traps(x, items):

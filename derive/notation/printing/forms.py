@@ -11,6 +11,7 @@ from flint import fmpz_mpoly, fmpz_mpoly_ctx
 _MOST_TERMS = 5_000
 _HIGHEST_POWER = 40
 _MOST_NODES = 30_000
+_MOST_UNKNOWNS = 30
 
 
 class _TooLargeError(Exception):
@@ -80,6 +81,8 @@ def _factored(expr: sp.Expr) -> sp.Expr:
     unknowns = sorted(set(_unknowns(expr)), key=sp.default_sort_key)
     if not unknowns or any(unknown.is_Number or unknown.is_infinite for unknown in unknowns):
         return expr
+    if len(unknowns) > _MOST_UNKNOWNS:
+        raise _TooLargeError
     ring = fmpz_mpoly_ctx.get(("x", len(unknowns)))
     top, bottom = _ratio(expr, ring, dict(zip(unknowns, ring.gens(), strict=True)))
     if bottom == 0:
