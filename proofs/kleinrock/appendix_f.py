@@ -52,6 +52,7 @@ with paper.scope():
     paper.check("F.6", r"1-p_i = \frac{S_{i-1}}{S_i}")
 
 RECURSION = r"E_i = w_i + p_{i-1} \frac{1}{\mu C_{i-1}} + (1 - p_{i-1}) [ E_{i-1} - \frac{1}{\mu S_{i-2}} ]"
+LATER_CHANNEL = (r"i \in \mathbb{Z}", r"i \ge 3", "S_i > 0")
 MENDED = RECURSION + r" + \frac{1}{\mu S_{i-1}}"
 places = {
     f"the third channel, with places {a} and {b}": third_channel(a, b) for a, b in ((3, 7), (2, 4), (4, 5))
@@ -67,41 +68,46 @@ with paper.scope():
         cases=places,
         note="Having reached place $n_{i-1}$, the message still has to wait there for the next channel to empty. That wait is left out.",
     )
-    paper.erratum(
-        "F.8 with k = 1",
-        printed=r"E_i = \frac{n_i + 1}{\mu S_{i-1}}",
-        corrected=r"E_i = \frac{n_i + i - 1}{\mu S_{i-1}}",
-        cases=places,
-        note="The thesis finds $k = 1$ from the second channel, and takes it for all.",
-    )
 
-paper.assume(r"i \in \mathbb{Z}", r"i \ge 3", "S_i > 0")
+paper.note(
+    "F.8 and F.9 leave a constant $k$ open. Each is a sound step from the line before, but no constant suits the system, so each has two entries."
+)
 with paper.scope():
-    paper.assume("S_i > S_{i-1}")
+    paper.assume(*LATER_CHANNEL, "S_i > S_{i-1}")
     paper.let("C_i = S_i - S_{i-1}", r"p_i = \frac{C_i}{S_i}", r"w_i = \frac{n_i - n_{i-1}}{\mu S_{i-1}}")
     paper.check(
-        "F.8",
+        "F.8 as a step",
         r"E_i = \frac{n_i + k}{\mu S_{i-1}}",
         follows_from=[RECURSION, r"E_{i-1} = \frac{n_{i-1} + k}{\mu S_{i-2}}"],
-        note="Only as the solution of F.7 as printed, whose fault it shares: in the system, $k$ is not a constant but $i - 1$.",
+        note="It solves F.7 as printed.",
     )
     paper.check(
         "F.8 mended",
-        MENDED,
-        let=r"E_i = \frac{n_i + i - 1}{\mu S_{i-1}}",
-        note="With $k = i - 1$ it solves the mended F.7, for every $i$.",
+        r"E_i = \frac{n_i + i - 1}{\mu S_{i-1}}",
+        follows_from=[MENDED, r"E_{i-1} = \frac{n_{i-1} + i - 2}{\mu S_{i-2}}"],
+        note="This solves the mended F.7, for every $i$.",
     )
+paper.erratum(
+    "F.8 in the system",
+    printed=r"E_i = \frac{n_i + k}{\mu S_{i-1}}",
+    corrected=r"E_i = \frac{n_i + i - 1}{\mu S_{i-1}}",
+    assume="C_1 > C_2 > C_3",
+    let=[r"S_i = \sum_{j=1}^i C_j", r"k = \mu C_1 E_2 - n_2"],
+    cases=places,
+    note="The second channel fixes $k = 1$, as the thesis finds, and the third then fails.",
+)
+paper.assume(*LATER_CHANNEL)
 paper.check(
-    "F.9",
+    "F.9 as a step",
     r"n_i = \frac{S_{i-1}}{C_i} - k",
     follows_from=r"\frac{1}{\mu C_i} = \frac{n_i + k}{\mu S_{i-1}}",
-    note="From F.3 and F.8, for whichever $k$ that has.",
+    note="From F.3 and F.8.",
 )
 paper.erratum(
-    "F.9 with k = 1",
-    printed=r"n_i = \frac{S_{i-1}}{C_i} - 1",
+    "F.9 in the system",
+    printed=r"n_i = \frac{S_{i-1}}{C_i} - k",
     corrected=r"n_i = \frac{S_{i-1}}{C_i} - (i - 1)",
-    let=r"C_i = \frac{S_{i-1}}{n_i + i - 1}",
+    let=[r"C_i = \frac{S_{i-1}}{n_i + i - 1}", "k = 1"],
     assume="n_i > 0",
-    note="Against F.3 with the mended F.8.",
+    note="With $k = 1$, against F.3 and the mended F.8.",
 )
