@@ -10,5 +10,5 @@ paper.note(
     r"The formulas are as transcribed, but for spelling. A superscript $0$ that is no power is put in brackets, "
     r"$\sigma_{ij}(r-)$ is $\sigma_{ij}(r)$, a list $h_1, \dots, h_N$ is $\vec{h}$, and a range that is given in words or dots is written out. "
     r"A vector is checked as one unknown, in steps that only add and multiply. "
-    r"Where a formula is compared with a network, that network is solved from its balance equations, with no use of product form."
+    r"The throughputs, mean numbers and probabilities that the product form is held to come from solving the balance equations directly."
 )

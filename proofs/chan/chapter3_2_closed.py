@@ -198,7 +198,7 @@ paper.erratum(
     assume=[r"0 < \rho < 1", "0 < x < 1", "0 < y < 1"],
     let=[{"N": 1, "R": 1, "W": 1}, {"z_{nr}": {(1, 1): "x"}, "z_w": ["y"]}, r"p_n^*(S) = \rho^S"],
     cases={"one queue and one chain": {"C(u)": capacity_function("u"), "P^*(a, b)": r"C(\rho x y)"}},
-    note=r"Each $z_{nr}$ lacks its exponent $h_{nr}$, without which this is no generating function, and is not the product in Table 3.9. With one queue and one chain, $S$, $\vec{h}_n$, $h_{nr}$ and $h_w$ are one number.",
+    note=r"Each $z_{nr}$ lacks its exponent $h_{nr}$, without which this is no generating function, and is not the product in Table 3.9. With one queue and one chain, $S$, $\vec{h}_n$, $h_{nr}$ and $h_w$ are one number, which is written $S$ here.",
 )
 paper.given(
     "3.22a",

@@ -23,7 +23,7 @@ QUEUES = (r"N \in \mathbb{Z}", r"N \ge 1")
 FIXED_RATE, INFINITE_SERVER = ({"C_n(x)": capacity_function("x", servers=servers)} for servers in (1, "inf"))
 SHIFTED = r"r_n^{(0)} + \vec{r}_n \cdot \vec{z}"
 
-paper.section("3.3.3", "Generating functions")
+paper.section("", "Generating functions")
 paper.note(
     r"The rows of Table 3.9 follow from 3.10, in any order. $G^*_{(n-)}$ is the product over the other queues."
 )
@@ -94,7 +94,7 @@ paper.check(
     note="Table 3.9 with no open chain.",
 )
 
-paper.section("3.3.3", "Convolution")
+paper.section("", "Convolution")
 paper.given(
     "3.26", r"c_n(\vec{x}_n \cdot \vec{z}) = \sum_{\vec{i} \geq 0} c_n(\vec{i}) \prod_{w=1}^W z_w^{i_w}"
 )
@@ -203,7 +203,7 @@ paper.listing(
     r"And for a queue whose speed with $k + 1$ present is $\mu_k$. It needs no $\theta_n$, whose terms may differ in sign:",
 )
 
-paper.section("3.3.3", "Queue statistics")
+paper.section("", "Queue statistics")
 paper.check(
     "3.33",
     r"\Lambda_n^*(\vec{z}) = (\vec{\lambda}_n \cdot \vec{z}) \cdot G^*(\vec{z})",

@@ -3,9 +3,11 @@
 from collections.abc import Sequence
 from typing import Any
 
+import sympy as sp
+
 import derive
 
-from .examples import WIDEST, best, network, power
+from .examples import CAPACITIES, ROUTES, WIDEST, best, network, power
 
 paper = derive.Paper()
 
@@ -14,23 +16,44 @@ paper.given("4.19", r"P = \frac{\lambda}{T}")
 
 
 def delays(rates: Sequence[int], windows: Sequence[int]) -> dict[str, Any]:
-    found = derive.solve(network(rates), {"windows": list(windows)})
-    by_class = {
-        name: [found[f"{measure}.{r}"] for r in (1, 2)]
-        for name, measure in ((r"\lambda_r", "throughput"), ("t_r", "mean_delay"))
+    """The whole net's delay, and each class's time at each of its four channels."""
+    whole = derive.solve(network(rates), {"windows": list(windows)}, measures=["mean_delay", "throughput"])
+    chains = [
+        {
+            "name": f"c{r}",
+            "rate": rate,
+            "population": [0, window],
+            "demand": {name: f"1/{CAPACITIES[name]}" for name in route},
+        }
+        for r, (rate, window, route) in enumerate(zip(rates, windows, ROUTES, strict=False), start=1)
+    ]
+    means = {
+        (i, r): f"mean_number.{name}.c{r}" for r in (1, 2) for i, name in enumerate(ROUTES[r - 1], start=1)
     }
-    return {"R": 2, "T": found["mean_delay"], r"\lambda": found["throughput"], **by_class}
+    parts = derive.solve(
+        {"model": "closed-network", "station": [{"name": name} for name in CAPACITIES], "chain": chains},
+        measures=["throughput.c1", "throughput.c2", *means.values()],
+    )
+    flows = [sp.S.One * parts[f"throughput.c{r}"].expr for r in (1, 2)]
+    times = {(i, r): parts[name].expr / flows[r - 1] for (i, r), name in means.items()}
+    return {
+        "R": 2,
+        "T": whole["mean_delay"],
+        r"\lambda": whole["throughput"],
+        r"\lambda_r": flows,
+        "t_{ir}": times,
+    }
 
 
 paper.erratum(
     "4.19 network delay",
-    printed=r"T = \frac{1}{\lambda} \sum_{r=1}^R t_r",
-    corrected=r"T = \frac{1}{\lambda} \sum_{r=1}^R \lambda_r t_r",
+    printed=r"T = \frac{1}{\lambda} \sum_{r=1}^R \sum_{i=1}^4 t_{ir}",
+    corrected=r"T = \frac{1}{\lambda} \sum_{r=1}^R \lambda_r \sum_{i=1}^4 t_{ir}",
     cases={
         f"rates {rates} and windows {windows}": delays(rates, windows)
         for rates, windows in (((25, 25), (1, 1)), ((12, 24), (5, 3)))
     },
-    note=r"We write $t_r$ for $\sum_{i \in V(r)} t_{ir}$. Each class's time needs its throughput as a weight, as the listing has it.",
+    note="Each class's time needs its throughput as a weight, as the listing has it. In the two-class example, each $V(r)$ is four channels.",
 )
 paper.given("4.20", r"F = F(\vec{e})")
 
@@ -92,7 +115,8 @@ def recomputed(row: Sequence[Any], method: str) -> list[Any]:
     rates, windows, printed, *at_hops = row
     powers = [(printed, power(rates.split(), windows.split(), method))]
     powers += [(value, power(rates.split(), (4, 4, 3, 1), method)) for value in at_hops]
-    return [rates.replace(" ", ", "), windows, *powers, *best(rates.split(), method)]
+    found, greatest = best(rates.split(), method)
+    return [rates.replace(" ", ", "), windows, *powers, "the same" if found == windows else found, greatest]
 
 
 for label, (title, rows) in TABLES.items():
@@ -114,9 +138,12 @@ for label, (title, rows) in TABLES.items():
     )
 
 with paper.figure(
-    "Figure 4.9", "Power against the rate $S_1 = S_2$ of the two classes, for equal windows.", columns=2
+    "Figure 4.9",
+    "Power against the rate $S_1 = S_2$ of the two classes, for equal windows. The listing's drop at 25 comes from stopping early: "
+    "there the source ceases to be the bottleneck from which its rounds start.",
+    columns=2,
 ) as panels:
-    rates = [*range(2, 30, 2), *range(30, 101, 10)]
+    rates = [*range(2, 25, 2), 25, 27, *range(30, 101, 10)]
     for axes, (method, title) in zip(
         panels, (("listing", "The listing's heuristic"), ("exact", "Exact analysis")), strict=True
     ):
@@ -129,7 +156,7 @@ with paper.figure(
         axes.set(title=title, xlabel="$S_1$, messages a second", ylabel="power", ylim=(0, 210))
     panels[0].legend(title="windows", ncols=3, fontsize="x-small")
 
-paper.section("4.5", "Kleinrock's rule")
+paper.section("", "Kleinrock's rule")
 with paper.scope():
     paper.assume(r"\beta \in \mathbb{Z}", r"\beta \ge 1", r"0 < \lambda < \mu")
     paper.let(

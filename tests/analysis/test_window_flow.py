@@ -98,6 +98,16 @@ def test_the_search_follows_a_ridge_and_the_climb_turns_corners():
     assert climb((37, 1), [0, 1], 2, better) == (40, 3)
 
 
+def test_one_recursion_confirms_all_the_neighbours_of_many_classes():
+    routes = ["abc", "cde", "efg", "gab", "bdf", "ace", "ceg", "a"]
+    model = net(*[(4 + r, route) for r, route in enumerate(routes)]) | {"confirm": "neighbours"}
+    found = derive.solve(model, exact=False)
+    assert found.notes[0].endswith("no neighbour is better.")
+    for change in (-1, 1):
+        diagonal = [max(1, size + change) for size in windows(found)]
+        assert derive.solve(model, {"windows": diagonal}, exact=False)["power"].value <= found["power"].value
+
+
 def test_many_classes_are_sent_to_the_heuristic():
     model = net(*[(2, "abcd")] * 14)
     with pytest.raises(LimitError, match="method=heuristic"):

@@ -26,7 +26,7 @@ class Measures:
         self.throughput = cache(self._throughput)
 
     def add_all(self) -> None:
-        """Where a chain and a station share a name, throughput and delay are the chain's, and number the station's."""
+        """Of a chain and a station with one name, the chain has the throughput and the delay."""
         stations = {station.name for station in self.network.stations}
         for r, chain in enumerate(self.network.chains):
             self._add_chain(r, shares_name=chain.name in stations)

@@ -68,7 +68,7 @@ class Occupancy:
     def pgf(self) -> Answer:
         if not isinstance(self.of, Exact):
             raise UnavailableError(
-                "a generating function is found exactly", fix="Ask for pmf_number in floats."
+                "pgf_number has no form in floats", fix="Leave out --float, or ask for pmf_number."
             )
         if self.crowd > (MAX_DERIVATIVES if self.load else MAX_TERMS_IN_A_FORMULA):
             raise LimitError("the generating function would be too long", fix="Ask for pmf_number with n=...")

@@ -13,10 +13,12 @@ import sympy as sp
 
 from derive.core.derivation import Answer, Numeric
 from derive.core.errors import LimitError, UnavailableError
-from derive.methods.fields import Element, Field
+from derive.methods.fields import Element, Field, Ratio
 
 # Products of two such numbers are still floats.
 _FLOAT_RANGE = 1e100
+# Factoring a constant of high degree can take minutes, and it seldom has factors.
+_MOST_FACTORED_DEGREE = 16
 
 
 class Exact:
@@ -29,7 +31,9 @@ class Exact:
         return self.field(formula)
 
     def answer(self, element: Element, scale: Element = None) -> Answer:
-        return self.field.formula(element)
+        parts = (element.numerator, element.denominator) if isinstance(element, Ratio) else ()
+        degree = max((part.total_degree() for part in parts), default=0)
+        return self.field.formula(element, factored=degree <= _MOST_FACTORED_DEGREE)
 
 
 class Rounded:

@@ -13,7 +13,7 @@ from derive.core.derivation import Derivation
 from derive.core.errors import InternalError, LimitError, UnavailableError
 
 MAX_EXACT_STATES = 1_000
-MAX_SYMBOLIC_STATES = 60
+MAX_SYMBOLIC_STATES = 20
 MAX_FLOAT_STATES = 20_000
 _STEPS_SPARED_FOR_A_CHECK = 100_000
 _STATES_SPARED_FOR_A_CHECK = 100

@@ -18,7 +18,7 @@ _ARRIVAL_THEOREM = "The arrival theorem (Reiser and Lavenberg 1980), and Little'
 
 _i, _r, _k, _M, _R = sp.symbols("i r k M R")
 _x = label("x")
-_D, _THROUGHPUT = sp.IndexedBase(label("D")), sp.IndexedBase(label(r"\lambda"))
+_DEMAND, _THROUGHPUT = label("D_{i,r}"), label(r"\lambda_r")
 
 
 def demands(reduction: Reduction, derivation: Derivation) -> None:
@@ -53,7 +53,7 @@ def product_form(reduction: Reduction, derivation: Derivation) -> None:
     )
     derivation.step(
         "capacity",
-        "In a station's capacity function C, the coefficient of x^k is one over the product of its speeds "
+        "In a station's capacity function C, the k-th coefficient is one over the product of its speeds "
         "with 1, ..., k present.",
         *(
             equation(label("C_{@}(x)", s.name), capacity_function(s.work_rates, _x))
@@ -110,19 +110,19 @@ def generating_function(reduction: Reduction) -> sp.Expr:
 
 
 def convolution(problem: Closed, derivation: Derivation) -> None:
-    fewer = sp.Sum(_D[_i, _r] * label("g_i(K - u_r)"), (_r, 1, _R))
+    fewer = sp.Sum(_DEMAND * label("g_i(K - u_r)"), (_r, 1, _R))
     derivation.step(
         "convolution",
-        f"Multiply the series one station at a time, over the {problem.size:,} population vectors K. Here u is "
-        "one customer of a chain. A fixed-rate station gives this recursion, and any other takes one "
-        "such pass for each of its speeds.",
+        f"Multiply the series one station at a time, over the {problem.size:,} population vectors K. "
+        "Here u is one customer of a chain. A fixed-rate station gives this recursion, and any other takes "
+        "one such pass for each of its speeds.",
         equation(label("g_i(K)"), label("g_{i-1}(K)") + fewer),
     )
     derivation.step(
         "throughput",
         "A throughput is a ratio of two constants. Marking a station's customers in G gives their number N.",
-        equation(_THROUGHPUT[_r], label("g(K - u_r)") / label("g(K)")),
-        equation(label("N_{i,r}"), _D[_i, _r] * label(r"[z^{K - u_r}] (G C_i' / C_i)") / label("g(K)")),
+        equation(_THROUGHPUT, label("g(K - u_r)") / label("g(K)")),
+        equation(label("N_{i,r}"), _DEMAND * label(r"[z^{K - u_r}] (G C_i' / C_i)") / label("g(K)")),
     )
 
 
@@ -135,7 +135,7 @@ def mean_values(problem: Closed, derivation: Derivation) -> None:
         "mean values",
         "An arrival finds the network as it is, on average, with one customer u of its own chain fewer. That "
         "gives its time t at a station, then the throughputs and numbers, from no customers up.",
-        equation(time, _D[_i, _r] * found),
+        equation(time, _DEMAND * found),
         equation(label(r"\lambda_r(K)"), population / sp.Sum(time, (_i, 1, _M))),
         equation(label("N_i(K)"), sp.Sum(label(r"\lambda_r(K)") * time, (_r, 1, _R))),
         principle=_ARRIVAL_THEOREM,
@@ -148,9 +148,9 @@ def heuristic(derivation: Derivation) -> None:
         "heuristic",
         "An arrival finds the mean numbers N, less the share sigma of its own chain's last customer. That "
         "share is taken from the chain alone, on stations slowed by the others' load. Repeat until settled.",
-        equation(time, _D[_i, _r] * (1 + label("N_i") - label(r"\sigma_{i,r}"))),
-        equation(_THROUGHPUT[_r], label("K_r") / sp.Sum(time, (_i, 1, _M))),
-        equation(label("N_i"), sp.Sum(_THROUGHPUT[_r] * time, (_r, 1, _R))),
+        equation(time, _DEMAND * (1 + label("N_i") - label(r"\sigma_{i,r}"))),
+        equation(_THROUGHPUT, label("K_r") / sp.Sum(time, (_i, 1, _M))),
+        equation(label("N_i"), sp.Sum(_THROUGHPUT * time, (_r, 1, _R))),
         principle="Reiser's heuristic (1979)",
     )
 

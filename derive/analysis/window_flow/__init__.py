@@ -23,8 +23,8 @@ _THROUGHPUT, _NUMBER, _DELAY, _POWER = label(r"\lambda"), label("N"), label("T")
 def analyse(system: WindowFlow, derivation: Derivation, *, exact: bool) -> None:
     derivation.step(
         "closing",
-        "A class's window closes its route into a cycle. The places that are free in the window queue at a "
-        "source, which lets a message in at the class's rate. A message's length is drawn afresh at each channel.",
+        "A class's window closes its route into a cycle. The places that are free in the window queue at "
+        "a source, which lets a message in at the class's rate. Lengths are drawn afresh at each channel.",
         principle="Kleinrock's independence assumption",
     )
     windows = [kind.window or 0 for kind in system.classes]
@@ -35,7 +35,7 @@ def analyse(system: WindowFlow, derivation: Derivation, *, exact: bool) -> None:
     of, solver = _evaluated(system, windows, derivation, exact)
     derivation.step(
         "power",
-        "The delay is the number in the channels, without the sources, over the throughput. Power is their ratio.",
+        "The delay is the number in the channels over the throughput, and the power is throughput over delay.",
         equation(_DELAY, _NUMBER / _THROUGHPUT),
         equation(_POWER, _THROUGHPUT / _DELAY),
         principle=LITTLE,

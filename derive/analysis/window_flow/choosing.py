@@ -9,9 +9,9 @@ from derive.core.derivation import Derivation
 from derive.core.errors import LimitError
 from derive.systems.window_flow import WindowFlow
 
-# About a fifth of a second, and two seconds.
+# About a fifth of a second, and four seconds.
 _CHEAP_SURVEY = 100_000_000
-_CHEAP_NEIGHBOURS = 1_000_000_000
+_CHEAP_NEIGHBOURS = 2_000_000_000
 
 
 def best_windows(system: WindowFlow, derivation: Derivation) -> Point:
@@ -27,8 +27,8 @@ def best_windows(system: WindowFlow, derivation: Derivation) -> Point:
     bases = pattern_search(start, search.free, search.better, search.allowed)
     derivation.step(
         "search",
-        "From windows equal to the hops, try each window up and down, repeat a move that gains, and halve the step "
-        f"when none does. The base points are {', '.join(map(_shown, bases))}.",
+        "From windows equal to the hops, try each window up and down, repeat a move that gains, and halve "
+        f"the step when none does. The base points are {', '.join(map(_shown, bases))}.",
         principle="Pattern search (Hooke and Jeeves 1961), as in Chan's WINDIM",
     )
     best, standing = search.confirmed(bases[-1])
@@ -80,26 +80,34 @@ class _Search:
                 found,
                 f"The windows {_shown(found)} are the best of all up to {width}, by trying every one.",
             )
-        at_once = self._at_once(found)
-        found = climb(found, self.free, at_once, self.better)
+        found, at_once = self._among_neighbours(found)
         if all(found[r] < width for r in self.free):
             tried = f"the best of all up to {width}, by trying every one; wider windows were not tried"
             return found, f"The windows {_shown(found)} are {tried}."
-        tried = (
-            "no neighbour is better"
-            if at_once == len(self.free)
-            else f"no change by 1 of up to {at_once} of them gains"
+        moves = {1: " that differs in one window", 2: " that differs in one or two windows"}
+        which = "" if at_once == len(self.free) else moves[at_once]
+        return (
+            found,
+            f"The windows {_shown(found)} may be only a local optimum: no neighbour{which} is better.",
         )
-        return found, f"The windows {_shown(found)} may be only a local optimum: {tried}."
 
-    def _at_once(self, windows: Point) -> int:
-        """How many windows a neighbour may differ in: all, if that can be afforded."""
-        affordable = (
-            MAX_STEPS // 4 if self.system.confirm == "neighbours" else _CHEAP_NEIGHBOURS
-        ) // self.powers.steps(windows)
-        if 3 ** len(self.free) <= affordable:
-            return len(self.free)
-        return min(len(self.free), 2 if 2 * len(self.free) ** 2 <= affordable else 1)
+    def _among_neighbours(self, found: Point) -> tuple[Point, int]:
+        """Windows with no better neighbour, and in how many places a neighbour was allowed to differ."""
+        budget = MAX_STEPS // 4 if self.system.confirm == "neighbours" else _CHEAP_NEIGHBOURS
+        count = len(self.free)
+        while 3**count * self.powers.steps(found) > budget:
+            # One exact recursion passes through every neighbour, and every narrower window too.
+            around = tuple(
+                min(size + 1, self.system.max_window) if r in self.free else size
+                for r, size in enumerate(found)
+            )
+            if self.powers.steps_within(around) > budget:
+                at_once = min(count, 2 if 2 * count**2 * self.powers.steps(found) <= budget else 1)
+                return climb(found, self.free, at_once, self.better), at_once
+            if not self.better(best := self.powers.best_within(around), found):
+                return found, count
+            found = best
+        return climb(found, self.free, count, self.better), count
 
 
 def _shown(windows: Point) -> str:

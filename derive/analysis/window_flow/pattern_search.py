@@ -1,4 +1,4 @@
-"""Hooke and Jeeves's pattern search on whole numbers, as Chan's WINDIM uses it, and a climb that checks it."""
+"""Hooke and Jeeves's pattern search on whole numbers, as in Chan's WINDIM, and a climb that checks it."""
 
 from collections.abc import Callable, Iterator, Sequence
 from itertools import combinations, product
@@ -28,7 +28,7 @@ def pattern_search(
 
 
 def climb(start: Point, free: Sequence[int], at_once: int, better: Better) -> Point:
-    """Move to the best neighbour until there is no better one. Neighbours differ by 1, in up to `at_once` places."""
+    """Move to the best neighbour until none is better. Neighbours differ by 1 in up to `at_once` places."""
     while True:
         best = start
         for neighbour in _neighbours(start, free, at_once):
