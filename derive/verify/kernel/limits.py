@@ -17,7 +17,7 @@ from derive.verify.kernel.facts import Facts
 from derive.verify.kernel.growth import REMAINDERS, Growth, Imprecise
 from derive.verify.kernel.substitution import Body, fixed_body, gathered, substitute
 from derive.verify.kernel.terms import EULER, HALF, INFINITY, PI, ZERO, Term, added, number
-from derive.verify.kernel.variables import is_improper, is_infinite, opened, renamed
+from derive.verify.kernel.variables import is_improper, is_infinite, is_unknown, opened, renamed
 
 ORDERS = (1, 2, 3, 4, 6, 9)
 """The numbers of terms that are tried in turn."""
@@ -259,7 +259,11 @@ class _Expansion(Growth):
         for coefficient, scale in each.parts(body):
             if index in (scale / below).free:
                 require(finite, "the terms of a sum differ in their order")
-                total += self._by_end_terms(coefficient / divisor, scale / below, index, low, high)
+                if any(is_unknown(a) and index in a.free for a in (scale / below).everywhere()):
+                    require(each.trend(scale / below) == sg.NEGATIVE, "a term of a sum may not vanish")
+                    total += self.remainder("vanishing")
+                else:
+                    total += self._by_end_terms(coefficient / divisor, scale / below, index, low, high)
             elif self.x in coefficient.free:
                 total += self.remainder() * scale / below
             else:

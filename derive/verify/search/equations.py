@@ -1,6 +1,6 @@
 """Using equations: choosing instances of the premises, and combining what is known to be zero."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from itertools import islice, product
@@ -133,10 +133,10 @@ def _pivot(chain: Chain, blocked: set[tuple[Term, Atom]]) -> tuple[Term, Atom, T
     return (safe or choices[0])[1:] if choices else None
 
 
-def instantiated(chain: Chain, effort: Effort, *, deeper: bool) -> Chain:
+def instantiated(chain: Chain, effort: Effort, *, deeper: bool, also: Sequence[Term] = ()) -> Chain:
     """Add the premises at the indices and arguments in play. `deeper` also follows what that brings in."""
     for _ in range(2 if deeper else 1):
-        sources = [chain.term, *chain.equations] if deeper else [chain.term]
+        sources = [chain.term, *chain.equations] if deeper else [chain.term, *also]
         targets = [atom for atom in chain.standing(*sources) if is_unknown(atom) or atom.kind in BINDERS]
         inner = [each for atom in targets if atom.kind in BINDERS for each in atom.args[0].atoms]
         for which, universal in enumerate(chain.facts.universal):

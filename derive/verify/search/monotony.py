@@ -14,7 +14,7 @@ from derive.verify.kernel.limits import end_value
 from derive.verify.kernel.rules import reduced
 from derive.verify.kernel.terms import INFINITY, ONE, ZERO, Term, multiplied
 from derive.verify.kernel.variables import is_infinite
-from derive.verify.search.algebra import root_of
+from derive.verify.search.algebra import classes, root_of
 from derive.verify.search.chains import Chain
 
 if TYPE_CHECKING:
@@ -63,7 +63,9 @@ def by_uniqueness(prover: "Prover", chain: Chain) -> Iterator[Step | None]:
             continue
         starts = [each.args[0] for each in calls if each.name == call.name and x not in each.free]
         moving = multiplied(factor**n for factor, n in line[1].factors()[1] if x in factor.free)
-        for divisor, start in product(dict.fromkeys((moving, line[0])), starts[:2]):
+        # A solution of the homogeneous equation is among the factors, or is one of the exponentials.
+        modes = [core for _, core in classes(line[1], x)]
+        for divisor, start in product(dict.fromkeys((moving, *modes[:2], line[0])), starts[:2]):
             with prover.finder.effort.trying():
                 scaled = Chain(chain.statement).then("scale", 1 / divisor)
                 if proof := _from_point(prover, scaled, x, start):

@@ -9,10 +9,10 @@ from derive.verify.kernel.evidence import Operation, Statement, Step
 from derive.verify.kernel.facts import Facts, Universal
 from derive.verify.kernel.rules import evaluate, reduced
 from derive.verify.kernel.substitution import substitute
-from derive.verify.kernel.terms import ONE, Term, added
+from derive.verify.kernel.terms import ONE, Term, added, monomial
 from derive.verify.kernel.variables import is_infinite, is_unknown, opened, renamed
 from derive.verify.search.chains import Chain
-from derive.verify.search.equations import assignments, stem
+from derive.verify.search.equations import assignments, instantiated, stem
 from derive.verify.search.exchanging import exchanged
 from derive.verify.search.operations import KEEP
 
@@ -85,6 +85,11 @@ def with_premises(prover: "Prover", chain: Chain) -> Iterator[Chain]:
                 summed = after
     if summed is not chain:
         yield summed
+        # What was summed may bring in a sum that another premise gives.
+        if any(atom.kind in BINDERS for each in chain.facts.universal for atom in each.condition[0].atoms):
+            yield instantiated(
+                summed, prover.finder.effort, deeper=False, also=summed.equations[-MAX_SUMMED:]
+            )
     if (turned := _exchanged(prover, summed)) is not summed:
         yield turned
 
@@ -165,5 +170,12 @@ def _summable(atom: Atom, chain: Chain) -> Iterator[tuple[Atom, Term]]:
                     like = Atom(atom.kind, atom.args[0], operation.low + before, high)
                     _, inner = Operation.of(like).scope(chain.facts)
                     if all(inner.shows(renamed(term, values), signs) for term, signs in universal.where):
-                        yield like, renamed(universal.condition[0], values) * body / member.term
+                        yield like, _scaled(renamed(universal.condition[0], values), member, body)
                         break
+
+
+def _scaled(premise: Term, member: Atom, body: Term) -> Term:
+    """The multiple of the premise in which the term that holds `member` becomes the body."""
+    units = (monomial(powers) for _, powers in premise.collect(is_unknown) if member in powers)
+    fitting = (unit for unit in units if (body / unit).denominator == body.denominator)
+    return premise * body / next(fitting, member.term)

@@ -13,7 +13,11 @@ from derive.verify.kernel.facts import Facts
 
 x, y, n = sp.symbols("x y n")
 READER = Reader(None, {x: "x", y: "y", n: "n"}, frozenset([n]))
-POINTS = [{"x": "0.3", "y": "-1.7", "n": 0}, {"x": "2.6", "y": "0.45", "n": 3}, {"x": "1.2", "y": 3.1, "n": 2}]
+POINTS = [
+    {"x": "0.3", "y": "-1.7", "n": 0},
+    {"x": "2.6", "y": "0.45", "n": 3},
+    {"x": "1.2", "y": 3.1, "n": 2},
+]
 """Each has x > 0, y != 0 and a whole n >= 0, which is all that the kernel is told."""
 
 UNARY = {
