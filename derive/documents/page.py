@@ -14,13 +14,14 @@ MAX_TYPESET = 20_000
 """A longer formula is shown as its source."""
 
 _TAGS = frozenset(
-    "mrow mi mn mo ms mtext mspace mfrac msqrt mroot msub msup msubsup munder mover munderover mtable mtr mtd "  # noqa: SIM905
-    "mstyle mpadded mphantom menclose".split()
+    "mrow mi mn mo ms mtext mspace mfrac msqrt mroot msub msup msubsup munder mover "  # noqa: SIM905
+    "munderover mtable mtr mtd mstyle mpadded mphantom menclose".split()
 )
 _ATTRIBUTES = frozenset(
-    "mathvariant stretchy fence form minsize maxsize linethickness displaystyle scriptlevel columnalign width "  # noqa: SIM905
-    "accent movablelimits lspace rspace".split()
+    "mathvariant stretchy fence form minsize maxsize linethickness displaystyle "  # noqa: SIM905
+    "scriptlevel columnalign width accent movablelimits lspace rspace".split()
 )
+_FILTER = '<input type="checkbox" id="attention"> <label for="attention">Only what needs attention</label>'
 _POLICY = "default-src 'none'; style-src 'unsafe-inline'; img-src data:"
 
 
@@ -48,8 +49,8 @@ def page(title: str, sections: Sequence[Section], *, intro: str = "") -> str:
         f'<meta http-equiv="Content-Security-Policy" content="{_POLICY}">\n<title>{escape(title)}</title>'
     )
     top = f"<h1>{escape(title)}</h1>\n" + (f"<p>{escape(intro)}</p>\n" if intro else "")
-    body = _body(sections, top, linked=True)
-    return f'<!DOCTYPE html>\n<html lang="en">\n<head>\n{head}\n{_style()}\n</head>\n<body class="derive-page">\n{body}\n</body>\n</html>\n'
+    body = f'<body class="derive-page">\n{_body(sections, top, linked=True)}\n</body>'
+    return f'<!DOCTYPE html>\n<html lang="en">\n<head>\n{head}\n{_style()}\n</head>\n{body}\n</html>\n'
 
 
 def fragment(sections: Sequence[Section]) -> str:
@@ -100,9 +101,7 @@ def _body(sections: Sequence[Section], top: str, *, linked: bool) -> str:
         links = ", ".join(f'<a href="#step-{n}">{escape(items[n].heading or "step")}</a>' for n in refuted)
         parts.append(f"<nav>Refuted: {links}</nav>")
     if linked and tally[Status.PROVED] + tally[Status.GIVEN]:
-        parts.append(
-            '<input type="checkbox" id="attention"> <label for="attention">Show only what needs attention</label>'
-        )
+        parts.append(_FILTER)
     numbers = iter(range(len(items)))
     for section in sections:
         heading = f"<h2>{escape(section.title)}</h2>\n" if section.title else ""
@@ -126,7 +125,8 @@ def _article(item: Item, anchor: str) -> str:
         f'<p class="note">{re.sub("`([^`]*)`", _as_code, escape(item.note))}</p>' * bool(item.note),
         item.html,
     )
-    return f'<article class="{verdict.status if verdict else "plain"}{" quiet" * quiet}"{anchor}>{"".join(parts)}</article>'
+    kind = (verdict.status if verdict else "plain") + " quiet" * quiet
+    return f'<article class="{kind}"{anchor}>{"".join(parts)}</article>'
 
 
 def _as_code(match: re.Match[str]) -> str:

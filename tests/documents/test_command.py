@@ -65,7 +65,12 @@ def test_one_claim():
 
 
 def test_a_proof_script_is_run(write):
-    script = 'import derive\npaper = derive.Paper("Notes")\npaper.check("1", "x + x = 2x")\npaper.check("2", "x + x = 3x")'
+    script = """
+        import derive
+        paper = derive.Paper("Notes")
+        paper.check("1", "x + x = 2x")
+        paper.check("2", "x + x = 3x")
+    """
     done = check(write("proof.py", script), "--json")
     steps = [(step["line"], step["label"], step["status"]) for step in json.loads(done.stdout)["steps"]]
     assert (done.exit_code, steps) == (1, [(3, "1", "proved"), (4, "2", "refuted")])

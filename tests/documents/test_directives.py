@@ -77,7 +77,11 @@ def test_formulas_are_checked_against_the_model(checked):
 
 def test_a_model_file_takes_settings(checked, write):
     write("shop.toml", 'model = "M/M/1"\nlambda = 1')
-    text = "<!-- derive: model shop.toml mu=3 -->\n<!-- derive: let T = model.mean_delay -->\n$$ T = 1/2 $$ $$ T = 1/3 $$"
+    text = """
+        <!-- derive: model shop.toml mu=3 -->
+        <!-- derive: let T = model.mean_delay -->
+        $$ T = 1/2 $$ $$ T = 1/3 $$
+    """
     assert statuses(checked(text)) == ["proved", "refuted"]
 
 

@@ -23,6 +23,10 @@ SOUND = {
     "redefined": "Let $r = a/b$.\n\nNow let $r = a/(2b)$. $$ y = 2rb = a $$",
     "two roots": r"$$ x^2 = a^2 \implies x = -a $$",
     "a system": r"$$ x + y = 1 \\ x - y = 1 $$",
+    "proportional": r"$$ f \propto e^{-(x-1)^2} = e^{2x - x^2} $$",
+    "orthogonal": r"$$ S = \sum_{i=1}^n (u_i^2 + 1) + \sum_{i=1}^n u_i v_i = n + \sum_{i=1}^n u_i^2 $$",
+    "rounded up": "$$ c = 7.39 = 8 $$",
+    "only words": "$$ \\text{for } x > 0 $$ $$ a = b $$",
     "new example": "Take $m = 2$.\n\n# Another shop\n\n$$ T = 1/m = 1/5 $$",
 }
 SLIPPED = {
@@ -33,7 +37,7 @@ SLIPPED = {
     "rearranged": "$$ g = 1 + r g\n\\implies g = \\frac{1}{1+r} $$",
     "despite words": "The rates are the same.\n$$ y = \\frac{1}{a} + \\frac{1}{b} = \\frac{a-b}{ab} $$",
     "built on": "$$ N = 1 + \\frac{p}{1-p}\n= \\frac{p}{1-p} $$\n$$ U = 1/N = 1 - p $$",
-    "theorem": "**Theorem:**\n$$ m = \\frac{a-b}{2} $$\n\n**Proof:** $$ m = a + \\frac{b-a}{2} = \\frac{a+b}{2} $$",
+    "theorem": "**Theorem:**\n$$ m = (a-b)/2 $$\n\n**Proof:** $$ m = a + (b-a)/2 = (a+b)/2 $$",
 }
 
 
@@ -71,6 +75,19 @@ def test_an_undecided_step_names_the_directive_that_settles_it(checked):
     assert checked(text, "a.tex").steps[-1].hint == "Add `% derive: let q = 1 - p`."
     directive = checked(text).steps[-1].hint.split("`")[1]
     assert checked(f"{directive}\n{text}").steps[-1].status == "proved"
+
+
+def test_a_change_of_units_is_not_proved(checked):
+    assert checked(r"$$ W = 2 \text{ hours} = 2 \text{ minutes} $$").steps[-1].status == "undecided"
+
+
+def test_a_long_forgotten_description_hides_no_slip(checked):
+    text = r"""
+        $$ \lambda = \lim_{t \to \infty} A(t)/t $$ $$ A(t_j) = D(t_j) $$
+        # One server
+        $$ T = \frac{\lambda/\mu}{\lambda (1 - \lambda/\mu)} = \frac{1}{\mu + \lambda} $$
+    """
+    assert [step.line for step in checked(text).refuted] == [3]
 
 
 def test_matrices_are_not_proved_to_commute(checked):

@@ -172,7 +172,7 @@ def test_the_limits_count_what_is_included(write, monkeypatch):
     write("part.tex", r"\[ a = b \]" * 3)
     path = write("a.tex", r"\input{part}" * 3)
     monkeypatch.setattr(sources, "MAX_DISPLAYS", 8)
-    with pytest.raises(LimitError, match="8 displays.*chapters"):
+    with pytest.raises(LimitError, match=r"8 displays.*chapters"):
         read(path)
     monkeypatch.setattr(project, "MAX_CHARACTERS", 100)
     with pytest.raises(LimitError, match="100 characters"):

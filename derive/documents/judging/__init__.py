@@ -19,8 +19,8 @@ def judge(plans: Sequence[Plan], oracle: Oracle) -> None:
     steps: dict[Plan, Judgement] = {}
     steps.update((plan, Judgement(plan, steps)) for plan in plans)
     oracle.conduct(map(weigh, steps.values()))
-    for plan, step in steps.items():
-        step.is_open = bool(step.reservation or (plan.verdict and plan.verdict.status is Status.GIVEN))
+    for step in steps.values():
+        step.is_open = step.says_something_new
     oracle.conduct(map(relate, steps.values()))
     for step in steps.values():
         step.was_suspected = step.suspect is not None

@@ -56,7 +56,7 @@ def attempt(plan: Plan, grounds: Grounds, kind: Kind = "check", formula: str = "
 def bridge(first: Plan, second: Plan, *, values: bool) -> Dialogue[Attempt]:
     """Try `a = c`, given the links `a = b` and `b = c`."""
     formula = second.formula.replace(second.sides[0].text, first.sides[0].text, 1)
-    grounds = first.facts.grounds(first.names | second.names, first.moment.order, values=values)
+    grounds = first.facts.grounds(first.names | second.names, first.moment, values=values)
     return (yield from attempt(second, grounds, formula=formula))
 
 
@@ -77,7 +77,7 @@ def ladder(plan: Plan, premises: tuple[Fact, ...] = (), without: tuple[str, ...]
     names = plan.names.union(*(fact.names for fact in premises))
     rungs: list[Grounds] = []
     for stated, values in ((False, False), (True, False), (True, True)):
-        grounds = plan.facts.grounds(names, plan.moment.order, stated=stated, values=values, without=without)
+        grounds = plan.facts.grounds(names, plan.moment, stated=stated, values=values, without=without)
         if not rungs or grounds.let != rungs[-1].let:
             rungs.append(replace(grounds, premises=premises))
     return rungs

@@ -31,6 +31,8 @@ def _excuse(step: Judgement, suspect: Attempt) -> Dialogue[None]:
     plan, before = step.plan, step.plan.previous
     values = bool(suspect.grounds.values)
     after_slip = before and step.others[before].was_suspected and plan.relation == "="
+    if before and after_slip and plan.units:
+        return step.leave_to(before, "builds on")
     if before and after_slip and (yield from bridge(before, plan, values=values)).holds:
         return step.leave_to(before, "undoes")
     used = (*suspect.grounds.definitions, *suspect.grounds.values)
@@ -44,7 +46,7 @@ def _excuse(step: Judgement, suspect: Attempt) -> Dialogue[None]:
         if other.moment.order < plan.moment.order and not (fact.declared and fact is plan.replaces)
     ]
     for fact, other in forms[:_OTHER_FORMS_TRIED]:
-        wider = plan.facts.grounds(plan.names | other.names, plan.moment.order, values=values)
+        wider = plan.facts.grounds(plan.names | other.names, plan.moment, values=values)
         swapped = replace(
             wider,
             definitions=tuple(other if each is fact else each for each in wider.definitions),
@@ -97,17 +99,24 @@ def _leave_unshown(step: Judgement) -> None:
 
 
 def _against_its_proof(step: Judgement) -> Dialogue[None]:
-    """A theorem's formula is a slip if its proof arrives at nearly the same one, and never at that one."""
+    """A theorem's formula is a slip if its proof arrives at another in the same symbols, and never at it."""
     plan, attempts = step.plan, []
-    if plan.unsure or plan.following or any(_slip_behind(step, fact) for fact in plan.conclusions):
+    is_piecewise = "cases}" in plan.formula or ", for " in plan.conclusions[-1].content
+    if (
+        plan.unsure
+        or plan.following
+        or is_piecewise
+        or any(_slip_behind(step, fact) for fact in plan.conclusions)
+    ):
         return
     for fact in plan.conclusions[::-1][:_OTHER_FORMS_TRIED]:
-        grounds = plan.facts.grounds(plan.names | fact.names, fact.moment.order + 1)
+        grounds = plan.facts.grounds(
+            plan.names | fact.names, replace(fact.moment, order=fact.moment.order + 1), values=True
+        )
         attempts.append((yield from attempt(plan, grounds, "guess")))
         if attempts[-1].holds or not attempts[0].fails:
             return
     found = yield Question("scrutinise", attempts[0].claim)
-    if not (found.new or found.lost or found.relation or found.obstacle or found.right_is_number):
-        verdict = yield Question("correct", attempts[0].claim)
-        if is_near_miss(plan, verdict):
-            yield from _report(step, attempts[0])
+    is_explained = found.new or found.lost or found.relation or found.obstacle or found.right_is_number
+    if not is_explained:
+        yield from _report(step, attempts[0])

@@ -92,7 +92,7 @@ def _contradicts(step: Judgement, tried: Attempt) -> Dialogue[bool]:
     if found.names != found.in_premises or found.obstacle or not found.names:
         return False
     if len(found.names) == 1 and (
-        plan.unit or rounding_error(plan, tried) or is_change_of_units(tried.verdict)
+        plan.units or rounding_error(plan, tried) or is_change_of_units(tried.verdict)
     ):
         return False
     # One root of an equation does not follow from it either; but it does satisfy it.
@@ -112,7 +112,7 @@ def _strays(step: Judgement) -> Dialogue[bool]:
     plan, following = step.plan, step.plan.following
     if not following or not step.others[following].has_failed or plan.unsure or is_hedged(plan):
         return False
-    if (plan.relation, following.relation) != ("=", "=") or plan.unit or following.unit:
+    if (plan.relation, following.relation) != ("=", "=") or plan.units or following.units:
         return False
     found = yield Question("scrutinise", step.tried[-1].claim)
     if found.new or found.relation or found.right_is_number:

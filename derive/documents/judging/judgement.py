@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 from derive.documents.judging.attempts import Attempt
 from derive.documents.judging.trust import Reservation
+from derive.documents.planning.names import functions_and_families
 from derive.documents.planning.plans import Plan
 from derive.verify.verdict import Status, Verdict
 
@@ -26,6 +27,16 @@ class Judgement:
     def has_failed(self) -> bool:
         """Whether it is false on all that the document defines, believed or not."""
         return bool(self.tried) and self.tried[-1].fails and not self.plan.verdict
+
+    @property
+    def says_something_new(self) -> bool:
+        """Whether it is a hypothesis, and not just an identity that was too hard to prove."""
+        if self.plan.verdict:
+            return self.plan.verdict.status is Status.GIVEN
+        has_unknowns = functions_and_families(self.plan.names)
+        return bool(
+            self.reservation and (self.has_failed or has_unknowns or not self.tried or self.plan.defines)
+        )
 
     def settle(self, verdict: Verdict) -> None:
         self.suspect, self.plan.verdict = None, verdict

@@ -20,7 +20,8 @@ def rounding_error(plan: Plan, tried: Attempt) -> float | None:
         return None
     gap = abs(values[0] - values[1])
     error = float(gap / abs(values[0]))
-    if gap < _last_place(plan):
+    is_made_whole = all(side.node.kind == "number" for side in plan.sides) and values[1].denominator == 1
+    if gap < (1 if is_made_whole else _last_place(plan)):
         return error
     own = [n.text for side in plan.sides for n in walk(side.node) if n.kind == "number"]
     rounded = [text for text in own if "." in text and len(_figures(text)) > 2]
@@ -29,7 +30,8 @@ def rounding_error(plan: Plan, tried: Attempt) -> float | None:
     ]
     # Two figures, such as 0.33 or 0.67, are rounded more coarsely; a difference can magnify that.
     coarse = [text for text in own if re.fullmatch(r"0?\.0*[1-9]{2}", text) and not text.endswith("5")]
-    allowed = _ROUNDING * (3 if coarse and not plan.sides[1].is_number else bool(rounded or coarse))
+    is_worked_on = any(text != plan.sides[1].node.text for text in coarse)
+    allowed = _ROUNDING * (3 if is_worked_on else bool(rounded or coarse))
     return error if error < allowed else None
 
 

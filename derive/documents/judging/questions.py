@@ -14,7 +14,7 @@ import sympy as sp
 
 from derive.core.workers import Progress, Stopped, run_all
 from derive.documents.judging import cache
-from derive.documents.judging.scrutiny import Scrutiny, scrutinise
+from derive.documents.judging.scrutiny import UNEXAMINED, Scrutiny, scrutinise
 from derive.verify.checking import check_all
 from derive.verify.claim import Claim
 from derive.verify.verdict import Status, Verdict
@@ -88,7 +88,7 @@ class Oracle:
             found = run_all(
                 scrutinise, claims, seconds=self.timeout, progress=progress, scheduler=self.scheduler
             )
-            return [Scrutiny(obstacle=item.reason) if isinstance(item, Stopped) else item for item in found]
+            return [Scrutiny(obstacle=UNEXAMINED) if isinstance(item, Stopped) else item for item in found]
         seconds = self.timeout * (GUESS_SHARE if kind == "guess" else 1)
         return check_all(
             claims,

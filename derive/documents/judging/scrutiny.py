@@ -14,6 +14,8 @@ from derive.verify.counterexamples.search import Search
 from derive.verify.goal import Goal
 from derive.verify.reading import read_claim
 
+UNEXAMINED = "it is no identity, and what else it may rest on could not be worked out"
+
 _MOST_SYMBOLS_RELATED = 6
 # Letters whose families usually sum to 1, which an author uses without a word.
 _DISTRIBUTIONS = frozenset(("p", "q", "pi", "P", "f", "g", "a", "alpha", "w", "r"))
@@ -41,6 +43,15 @@ class Scrutiny:
 
 
 def scrutinise(claim: Claim) -> Scrutiny:
+    try:
+        return _scrutinised(claim)
+    except MemoryError:
+        raise
+    except Exception:  # SymPy's are of many kinds, and one step must not cost the others their verdicts
+        return Scrutiny(obstacle=UNEXAMINED)
+
+
+def _scrutinised(claim: Claim) -> Scrutiny:
     goals = read_claim(claim).goals
     goal = next((goal for goal in goals if len(goals) == 1 or not _holds(goal)), goals[0])
     left, right = _unknowns(goal.lhs), _unknowns(goal.rhs)
@@ -106,13 +117,10 @@ def _explains(goal: Goal, symbol: sp.Symbol, value: sp.Expr) -> bool:
 def _matters(name: sp.Basic, side: sp.Expr, goal: Goal) -> bool:
     if not isinstance(name, sp.Indexed) and type(name) is not sp.Symbol:
         return True
-    moved = b.substitute(
-        side,
-        {
-            name: name
-            + (1 if sp.Contains(name, sp.S.Integers, evaluate=False) in goal.assumptions else name / 7)
-        },
-    )
+    if any(name in derivative.variables for derivative in side.atoms(sp.Derivative)):
+        return True
+    is_whole = sp.Contains(name, sp.S.Integers, evaluate=False) in goal.assumptions
+    moved = b.substitute(side, {name: name + (1 if is_whole else name / 7)})
     return not _holds(replace(goal, lhs=side, relation="=", rhs=moved))
 
 
@@ -145,7 +153,12 @@ def _obstacle(goal: Goal, unknowns: set[sp.Basic]) -> str:
     symbols = {name.name for name in unknowns if type(name) is sp.Symbol}
     for name in sorted((name for name in unknowns if isinstance(name, b.FamilyName)), key=str):
         if name.name in functions | _DISTRIBUTIONS | symbols or name in endless:
-            return f"it may rest on what is known of {_name(name).removesuffix('_{i}' * (name.name in functions))}"
+            shown = _name(name).removesuffix("_{i}" * (name.name in functions))
+            return f"it may rest on what is known of {shown}"
+    for term in (term for term in sp.Add.make_args(goal.lhs) if term.has(sp.Sum, sp.Integral)):
+        without = replace(goal, rhs=b.add(goal.rhs, term))
+        if term is not goal.lhs and term.has(sp.Indexed, AppliedUndef) and _holds(without):
+            return f"it holds if {latex(term)} is zero, which is not stated"
     if any(name.replace("rho", "lambda") in symbols for name in symbols if name.startswith("rho")):
         return r"it may rest on how \rho is related to \lambda"
     return ""

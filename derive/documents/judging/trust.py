@@ -10,10 +10,12 @@ from derive.documents.judging.attempts import Attempt
 from derive.documents.judging.numbers import is_change_of_units
 from derive.documents.judging.scrutiny import Scrutiny
 from derive.documents.planning import cues
+from derive.documents.planning.facts import Fact
 from derive.documents.planning.plans import Plan, Role
 from derive.documents.planning.statements import is_operation
 
 _RATES = (r"\lambda", r"\mu", r"\nu", r"\gamma", r"\theta")
+_SECTIONS_REMEMBERED = 2
 
 DECLARE = "If it is a hypothesis, mark it «given»; if it must hold as it stands, mark it «claim»."
 
@@ -32,8 +34,8 @@ def reservation(plan: Plan, tried: Attempt, found: Scrutiny) -> Reservation | No
         return lost
     if plan.unsure:
         return Reservation(plan.unsure)
-    if plan.unit and (found.names or is_change_of_units(tried.verdict, stated=True)):
-        return Reservation(f"its sides may differ by the unit '{plan.unit}'", "Mark it «given».")
+    if plan.units and (found.names or is_change_of_units(tried.verdict, stated=True)):
+        return by_units(plan)
     if cues.DISOWNING.search(plan.lead):
         return Reservation("it is false, and the text seems to say so", "Mark it «skip».")
     if stale := _stale(plan, tried):
@@ -42,13 +44,19 @@ def reservation(plan: Plan, tried: Attempt, found: Scrutiny) -> Reservation | No
         return Reservation(
             "it is not exact, and the text suggests an approximation", r"Write \approx, or mark it «given»."
         )
-    if plan.role is Role.RESTATEMENT and not _continues(plan):
-        line = plan.replaces.place.line if plan.replaces else plan.place.line
+    if plan.role is Role.RESTATEMENT and not plan.replaces:
+        return _by_symbols(plan, tried, found) or _as_inverse(plan, tried)
+    if plan.role is Role.RESTATEMENT and plan.replaces and not _continues(plan, plan.replaces):
+        line = plan.replaces.place.line
         hint = "If it is a new meaning, mark it «given»; if it must agree, mark it «claim»."
         return Reservation(f"it differs from what line {line} gives, and may be about something else", hint)
     if _all_free(plan, tried, found) and not cues.SUPPOSING.search(plan.lead) and not _solves(plan):
         return None
     return _by_symbols(plan, tried, found) or _by_words(plan, found)
+
+
+def by_units(plan: Plan) -> Reservation:
+    return Reservation(f"its sides may differ by their units ({', '.join(plan.units)})", "Mark it «given».")
 
 
 def lost_directive(plan: Plan) -> Reservation | None:
@@ -72,11 +80,13 @@ def _by_symbols(plan: Plan, tried: Attempt, found: Scrutiny) -> Reservation | No
         )
     dropped_factor = found.holds_at_one and found.lost[0] in _RATES and not cues.SCALING.search(plan.lead)
     unknown = found.new or ([] if dropped_factor and not found.right_is_number else found.lost)
+    if unknown and plan.role is Role.EQUATION:
+        return Reservation("it is no identity, and may be a hypothesis or an equation to solve")
     if unknown:
         names = ", ".join(unknown[:4])
         return Reservation(
             f"it rests on what {names} stand{'s' * (len(unknown) == 1)} for",
-            f"Add «let {unknown[0]} = ...». {DECLARE}",
+            f"Add «let {unknown[0]} = ...», or mark it «given» or «claim».",
         )
     if found.obstacle:
         return Reservation(found.obstacle, f"Say so with «let», «assume» or «from». {DECLARE}")
@@ -90,7 +100,7 @@ def _by_words(plan: Plan, found: Scrutiny) -> Reservation | None:
         return Reservation(
             "it is no identity, and may be an equation to solve", is_slight=is_operation(plan.sides[0])
         )
-    if len(found.names) > 1 and cues.RELATING.search(plan.lead):
+    if found.names and cues.RELATING.search(plan.lead):
         reason = "it is no identity, and may rest on what the text says of its symbols"
         return Reservation(reason, is_slight=plan.role is not Role.EQUATION)
     return None
@@ -113,18 +123,26 @@ def _stale(plan: Plan, tried: Attempt) -> Reservation | None:
                 "State the value with «let».",
             )
     for fact in tried.grounds.definitions:
-        if fact.is_result and fact.moment.system != plan.moment.system:
+        is_far = plan.moment.section - fact.moment.section > _SECTIONS_REMEMBERED
+        if fact.is_result and (is_far or fact.moment.system != plan.moment.system):
             return Reservation(
                 f"it fails with the result on line {fact.place.line}, which may be for another system"
             )
     return None
 
 
-def _continues(plan: Plan) -> bool:
+def _as_inverse(plan: Plan, tried: Attempt) -> Reservation:
+    """`x = f(p)`, where p is defined by x: that definition turned round, or else a second equation."""
+    latest = max((fact.moment.displays for fact in tried.grounds.definitions), default=0)
+    apart = plan.moment.displays - latest
+    is_drawn_from_it = apart == 0 or (apart == 1 and bool(cues.FOLLOWING.search(plan.lead)))
+    return Reservation("it is no identity, and may be a further equation", is_slight=is_drawn_from_it)
+
+
+def _continues(plan: Plan, old: Fact) -> bool:
     """Whether a second formula for a name is offered as the same thing as the first."""
-    old = plan.replaces
-    if old is None or old.declared:
-        return old is not None
+    if old.declared:
+        return True
     near = old.moment.setting == plan.moment.setting and plan.moment.displays - old.moment.displays <= 3
     same_display = old.moment.displays == plan.moment.displays and old.origin is not None
     if ", for " in plan.formula + str(old.content) or (same_display and old.place.line == plan.place.line):

@@ -6,10 +6,11 @@ from derive.documents.judging.attempts import Attempt, attempt, ladder
 from derive.documents.judging.edits import is_misprint
 from derive.documents.judging.judgement import Judgement
 from derive.documents.judging.numbers import rounding_error
-from derive.documents.judging.questions import Dialogue, Question
-from derive.documents.judging.trust import Reservation, lost_directive, reservation
+from derive.documents.judging.questions import Dialogue, Kind, Question
+from derive.documents.judging.trust import Reservation, by_units, lost_directive, reservation
 from derive.documents.planning import cues
 from derive.documents.planning.facts import Grounds
+from derive.documents.planning.names import functions_and_families
 from derive.documents.planning.plans import Plan, Role
 from derive.verify.verdict import Status, Verdict
 
@@ -31,12 +32,23 @@ def weigh(step: Judgement) -> Dialogue[None]:
         return step.settle((yield from _approximation(plan, rungs)))
     needs_definitions = plan.role is Role.RESTATEMENT and len(rungs) > 1
     for grounds in rungs[needs_definitions:]:
-        step.tried.append(tried := (yield from attempt(plan, grounds)))
+        kind: Kind = "guess" if _is_lopsided(plan, grounds) else "check"
+        step.tried.append(tried := (yield from attempt(plan, grounds, kind)))
+        if tried.holds and len(plan.units) > 1:
+            return step.leave(by_units(plan))
         if tried.holds and not (grounds.values and (yield from _fails_in_general(step))):
             return step.accept(tried)
         if tried.verdict.status is Status.UNREADABLE:
             break
     yield from _unshown(step)
+
+
+def _is_lopsided(plan: Plan, grounds: Grounds) -> bool:
+    """Whether only one side has some unknown function, so that the step is hardly an identity."""
+    explained = frozenset().union(*(fact.names for fact in grounds.facts))
+    left, right = (functions_and_families(side.names) for side in plan.sides)
+    lone = (left ^ right) - explained
+    return bool(plan.facts.unknowns(plan.names, plan.moment.order) & lone or (lone and not grounds.let))
 
 
 def _as_claim(step: Judgement) -> Dialogue[None]:
@@ -111,6 +123,8 @@ def _unshown(step: Judgement) -> Dialogue[None]:
 def _unsettled(plan: Plan, last: Attempt) -> Reservation:
     if plan.role is Role.RESTATEMENT and plan.replaces and not plan.replaces.declared:
         return Reservation(f"it could not be shown to agree with line {plan.replaces.place.line}")
+    if _is_lopsided(plan, last.grounds):
+        return Reservation("it rests on what is known of a function or a family that has no formula here")
     return Reservation(last.verdict.reason or "", "State the ranges with «assume», or mark it «given».")
 
 

@@ -51,11 +51,19 @@ class _Planner:
             elif isinstance(event, Directive):
                 yield from self._directive(event)
             elif isinstance(event, Framed):
-                for plan in self._display(event) if event.formula.displayed else self._inline(event):
+                for plan in self._formula(event):
                     plan.known = self.facts.known
                     yield plan
         if self.mark:
             self.project.notes.append(f"{self.mark.directive.place}: no display follows '{self.mark.word}'.")
+
+    def _formula(self, event: Framed) -> list[Plan]:
+        formula = event.formula
+        try:
+            return list(self._display(event) if formula.displayed else self._inline(event))
+        except RecursionError:
+            verdict = Verdict(Status.UNREADABLE, reason="it is nested too deeply. Name some of its parts.")
+            return [Plan(Role.SETTLED, formula.places[0], "", formula.text, "", verdict=verdict)]
 
     def _directive(self, directive: Directive) -> Iterator[Plan]:
         word, rest = split(directive)
@@ -97,7 +105,7 @@ class _Planner:
             return
         chains = self._chains(formula)
         display = Display(lead, mark.word if mark else "", self._cited(mark) if mark else [])
-        for chain, following in zip(chains, [*chains[1:], None], strict=True):
+        for chain, following in zip(chains, [*chains[1:], None], strict=False):
             if following and following.after == "implies" and not chain.after:
                 chain.after = "cause"
             for aside in chain.asides:

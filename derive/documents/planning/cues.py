@@ -11,39 +11,47 @@ def _any_of(words: str) -> re.Pattern[str]:
 
 
 DEFINING = _any_of(
-    r"let, (?:re)?defin\w+, denot\w+, write, writing, put, set, call, introduc\w+, stands? for, now, instead"
+    r"let, (?:re)?defin\w+, denot\w+, write, writing, put, set, call, introduc\w+, stands? for, now, "
+    r"instead"
 )
 """A name is given a new meaning."""
 
 SUPPOSING = _any_of(
-    r"suppos\w+, assum(?:e|es|ing), requir\w+, impos\w+, demand, constraints?, subject to, we want, chosen?, choose"
+    r"suppos\w+, assum(?:e|es|ing), requir\w+, impos\w+, demand, constraints?, subject to, we want, "
+    r"chosen?, choose"
 )
 """What follows is a hypothesis."""
 
 EQUATING = _any_of(
-    r"satisf\w+, solves?, solutions? (?:of|to), roots?, such that, must, conditions?, balanc\w+, equat(?:e|ing), "
-    r"fixed.point, setting, if, when, whenever, iff, determin\w+, normali[sz]\w+, optim\w+, break.even, equations"
+    r"satisf\w+, solves?, solutions? (?:of|to), roots?, such that, must, conditions?, balanc\w+, "
+    r"equat(?:e|ing), fixed.point, setting, if, when, whenever, iff, determin\w+, normali[sz]\w+, optim\w+, "
+    r"break.even, equations"
 )
 """What follows may be an equation to be solved, and not an identity."""
 
 RELATING = _any_of(
     r"equal(?! to the)\w*, same, identical\w*, symmetr\w+, twice, half, double, times (?:as|the|that), "
     r"(?:sums?|adds?|summing|adding)(?: up)? to, complement\w*, proportional, reciprocal, coincide\w*, "
-    r"special case, balanc\w+, equat(?:e|ing), at the optimum, constraints?"
+    r"orthogonal\w*, independen\w+, uncorrelated, vanish\w+, either, indicators?, even, odd, idempotent, "
+    r"(?:since|because)[^.,]*? (?:is|are|has|have), special case, balanc\w+, equat(?:e|ing), "
+    r"at the optimum, constraints?"
 )
 """The symbols may be tied by something said in words."""
 
 APPROXIMATING = _any_of(
-    r"neglect\w*, negligible, ignor\w+, (?:first|second|leading|lowest|higher).order, approximat\w+, roughly, "
-    r"(?:for|is|are|very|when|sufficiently|with) (?:an? )?(?:small|large|tiny), asymptotic\w*, (?:heavy|light).traffic, "
-    r"in the limit, modulo, up to (?:an?|terms|\w*\s?order|constants?), drop(?:ping)? (?:the |all )?(?:\w+ )?(?:terms?|constants?), "
-    r"stirling, taylor approx\w+, lineari[sz]\w+, truncat\w+, round(?:ed|ing)"
+    r"neglect\w*, negligible, ignor\w+, (?:first|second|leading|lowest|higher).order, approximat\w+, "
+    r"roughly, (?:for|is|are|very|when|sufficiently|with) (?:an? )?(?:small|large|tiny), asymptotic\w*, "
+    r"(?:heavy|light).traffic, in the limit, modul(?:o|ar), mod, parity, binary, xor, "
+    r"up to (?:an?|terms|\w*\s?order|constants?), "
+    r"drop(?:ping)? (?:the |all )?(?:\w+ )?(?:terms?|constants?), stirling, taylor approx\w+, "
+    r"lineari[sz]\w+, truncat\w+, round(?:ed|ing)"
 )
 """The sides may be equal only nearly."""
 
 DISOWNING = _any_of(
-    r"mistak\w+, wrong(?:ly)?, incorrect\w*, erroneous\w*, false(?! (?:pos|neg|alarm))\w*, fallac\w+, tempt\w+, "
-    r"contradict\w+, absurd\w*, nonsens\w+, paradox\w*, impossible, not (?:true|hold|the case|valid), (?:find|spot) the error"
+    r"mistak\w+, wrong(?:ly)?, incorrect\w*, erroneous\w*, false(?! (?:pos|neg|alarm))\w*, fallac\w+, "
+    r"tempt\w+, contradict\w+, absurd\w*, nonsens\w+, paradox\w*, impossible, "
+    r"not (?:true|hold|the case|valid), (?:find|spot) the error"
 )
 """The author may know that it is false."""
 
@@ -59,27 +67,29 @@ IDENTITY = _any_of(
 FOLLOWING = _any_of(
     r"so, hence, thus, therefore, whence, gives?, giving, yields?, becomes?, simplif\w+, that is, i\.e, "
     r"solving, rearrang\w+, dividing, multiplying, equivalently, we (?:get|obtain|find), it follows, "
-    r"substitut\w+, plugging, inserting, which is, reduces? to, collecting, cancell?ing, finally, leaves, in other words"
+    r"substitut\w+, plugging, inserting, which is, reduces? to, collecting, cancell?ing, finally, leaves, "
+    r"in other words"
 )
 """What follows is drawn from what came just before."""
 
 BRINGING = _any_of(
-    r"together, combin\w+, also, normali[sz]\w+, differentiat\w+, integrat\w+, summing, letting, setting, taking, "
-    r"induction, iterat\w+, replac\w+, interchang\w+, swap\w*, likewise, similarly, symmetry"
+    r"together, combin\w+, also, normali[sz]\w+, differentiat\w+, integrat\w+, summing, letting, setting, "
+    r"taking, induction, iterat\w+, replac\w+, interchang\w+, swap\w*, likewise, similarly, symmetry"
 )
 """Something more than algebra on the line before is used."""
 
 SHIFTING = _any_of(
-    r"now, next, instead, suppos\w+, assum\w+, consider\w*, if, when, cases?, let, (?:re)?defin\w+, (?:an)?other, "
-    r"second (?!moment|derivative|term)\w+, similarly, likewise, whereas, while, however, contrast, compar\w+, new, "
-    r"for (?:an?|the|two|\w+ial|\w+ic|constant), with (?:an?|two|\w+ial|\w+ic|constant), replac\w+, doubl\w+, "
-    r"roots?, solutions, either, alternativ\w+, correct\w*, wrong, naive\w*"
+    r"now, next, instead, suppos\w+, assum\w+, consider\w*, if, when, cases?, let, (?:re)?defin\w+, "
+    r"(?:an)?other, second (?!moment|derivative|term)\w+, similarly, likewise, whereas, while, however, "
+    r"contrast, compar\w+, new, for (?:an?|the|two|\w+ial|\w+ic|constant), "
+    r"with (?:an?|two|\w+ial|\w+ic|constant), replac\w+, doubl\w+, roots?, solutions, either, "
+    r"alternativ\w+, correct\w*, wrong, naive\w*"
 )
 """The text may have moved on to something else of the same name."""
 
 CHANGING = _any_of(
-    r"instead, doubl\w+, halv\w+, tripl\w+, increas\w+, decreas\w+, rais\w+, reduc(?:e|ed|ing), faster, slower, "
-    r"another, add(?:ing|ed)? a, rises?, grows?, drops?, falls?, upgrad\w+, twice, in general"
+    r"instead, doubl\w+, halv\w+, tripl\w+, increas\w+, decreas\w+, rais\w+, reduc(?:e|ed|ing), faster, "
+    r"slower, another, add(?:ing|ed)? a, rises?, grows?, drops?, falls?, upgrad\w+, twice, in general"
 )
 """The numbers of an example may have changed."""
 
@@ -95,7 +105,8 @@ CONDITIONAL = _any_of(
 """An inline formula holds for this sentence only."""
 
 AT_A_POINT = re.compile(
-    r"(?:^\W*|\b(?:vanish|evaluat|maxim|minim|attain|zero|value|deriv|pole|peak|root)\w*\b[^,;]*|\$ )[Aa]t\W*$"
+    r"(?:^\W*|\b(?:vanish|evaluat|maxim|minim|attain|zero|value|deriv|pole|peak|root)\w*\b[^,;]*|\$ )"
+    r"[Aa]t\W*$"
 )
 """As in "it vanishes at x = 1", and unlike "calls arrive at lambda = 8"."""
 
@@ -104,14 +115,15 @@ LASTING = _any_of(
 )
 
 TRAILING = re.compile(
-    r"\W*(?:where|with|for|since|because|provided|if|when|whenever|using|as|valid|in which|by|which (?:is|holds))\b"
+    r"\W*(?:where|with|for|since|because|provided|if|when|whenever|using|as|valid|in which|by"
+    r"|which (?:is|holds))\b"
 )
 """The rest of the sentence after a display says what the display rests on."""
 
 UNIT = re.compile(
-    r"(?:(?:[kMGmµμun]?(?:s|sec|bits?|bps|b|B|bytes?|m|Hz)|(?:milli|micro)?seconds?|min(?:ute)?s?|h|hrs?|hours?|days?"
-    r"|weeks?|months?|years?|customers?|jobs?|packets?|cars?|calls?|people|persons?|messages?|requests?|erlangs?"
-    r"|dollars?|units?|items?|frames?|per)\b[ /.]*)+"
+    r"(?:(?:[kMGmµμun]?(?:s|sec|bits?|bps|b|B|bytes?|m|Hz)|(?:milli|micro)?seconds?|min(?:ute)?s?|h|hrs?"
+    r"|hours?|days?|weeks?|months?|years?|customers?|jobs?|packets?|cars?|calls?|people|persons?|messages?"
+    r"|requests?|erlangs?|dollars?|units?|items?|frames?|per)\b[ /.]*)+"
 )
 
 LINEAR_ALGEBRA = re.compile(r"\b(?:matri(?:x|ces)|vectors?)\W*$")

@@ -91,8 +91,10 @@ class DisplayPlanner:
         )
         plan.names, plan.sides = left.names | right.names | chain.condition_names, (left, right)
         plan.relation, plan.lead, plan.unsure = relation, display.lead, self._unsure(chain, left, right)
-        plan.unit = chain.units.get(at + 1) or chain.units.get(at, "")
+        plan.units = tuple(dict.fromkeys(chain.units[side] for side in (at, at + 1) if side in chain.units))
         plan.has_matrices = self.matrices.are_in(left, right)
+        if any(earlier.relation == "propto" for earlier in chain.signs[:at]):
+            plan.unsure = "it follows a proportionality, and may leave out a factor"
         if fault := right.fault or (left.fault if at == 0 else ""):
             plan.verdict = Verdict(Status.UNREADABLE, reason=fault)
         elif left.node.kind == "earlier":
@@ -115,7 +117,9 @@ class DisplayPlanner:
         named = (
             self.recorder.subject(right, left) if plan.relation == "=" and not (head and at == 0) else None
         )
-        if written in (":=", "=:") or (
+        if old and not (old.declared or display.mark) and _is_another_case(plan, old):
+            plan.verdict, plan.defines = Verdict(Status.GIVEN, plan.read_as), old.defines
+        elif written in (":=", "=:") or (
             written == "equiv" and not display.mark and at == 0 and head and not old
         ):
             self._name_the_end(plan, chain, at, named if written == "=:" or not (head and at == 0) else None)
@@ -163,7 +167,7 @@ class DisplayPlanner:
         elif plan.relation in (*ARROWS, "sim") and chain.conditions:
             plan.role = Role.EVALUATION
         elif plan.relation in ("in", "notin") or (
-            plan.relation in ("ll", "gg", *ARROWS) and is_head(left.node)
+            plan.relation in ("ll", "gg", "propto", *ARROWS) and is_head(left.node)
         ):
             plan.verdict = Verdict(Status.GIVEN, plan.read_as)
         elif not states_range(plan.relation, right):
@@ -237,3 +241,9 @@ class DisplayPlanner:
                 ):
                     return f"{name.text} was read as a factor, and may be a function"
         return ""
+
+
+def _is_another_case(plan: Plan, old: Fact) -> bool:
+    """Whether both formulas for a name have conditions, and these differ."""
+    one, other = (text.partition(", for ")[2] for text in (plan.formula, old.content))
+    return plan.relation == "=" and bool(one and other) and one != other

@@ -4,6 +4,7 @@ from bisect import bisect_left
 from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from functools import partial
 from itertools import islice
 from typing import TYPE_CHECKING, Any
 
@@ -126,59 +127,67 @@ class Facts:
     def grounds(
         self,
         names: Names,
-        order: int,
+        now: Moment,
         *,
         stated: bool = True,
         values: bool = False,
         without: Iterable[str] = (),
     ) -> Grounds:
         """What bears on these names: directives, and if `stated` also the document's own definitions."""
-        left_out = set(without)
-        while stated and (idle := self._idle(names, order, values, left_out)):
+        left_out, order = set(without), now.order
+        while stated and (idle := self._idle(names, now, values, left_out)):
             left_out |= idle
-        definitions, numbers, names = self._closure(names, order, stated, values, left_out)
-        waiting = [
-            (fact, self._closure(fact.names, order, False, False, set())[2])
+        closure = partial(self._closure, order=order, stated=stated, values=values, without=left_out)
+        definitions, numbers, names = closure(names)
+        waiting = {
+            fact: self._closure(fact.names, order, False, False, set())[2]
             for fact in self.assumed
             if fact.moment.order < order and fact.holds_at(order)
-        ]
+        }
         ranges: list[Fact] = []
-        while joined := [pair for pair in waiting if pair[1] & names or not pair[1]]:
-            waiting = [pair for pair in waiting if pair not in joined]
-            ranges += [fact for fact, _ in joined]
-            wider = names.union(*(fact.names for fact, _ in joined))
-            definitions, numbers, names = self._closure(wider, order, stated, values, left_out)
+        while joined := [fact for fact, about in waiting.items() if about & names or not about]:
+            waiting = {fact: about for fact, about in waiting.items() if fact not in joined}
+            ranges += joined
+            definitions, numbers, names = closure(names.union(*(fact.names for fact in joined)))
+        in_play = core(names)
         for fact in self._recent_ranges(order):
-            more = (
-                self._closure(fact.names, order, stated, values, left_out)
-                if core(fact.names)
-                else ([], [], fact.names)
-            )
-            about = core(more[2]) - core(frozenset(fact.names if more[0] else ()))
-            if (fact.names | more[2]) & names and about <= core(names):
+            own = core(fact.names)
+            if len(own) > 1 and fact.moment.section != now.section:
+                continue
+            if own <= in_play and fact.names & names:
                 ranges.append(fact)
-                definitions += [other for other in more[0] if other not in definitions]
-                numbers += [other for other in more[1] if other not in numbers]
+            elif len(own) == 1:
+                # `rho < 1` bears on a step in lambda and mu, if rho is made of those.
+                through, _, reached = self._closure(fact.names, order, stated, False, left_out)
+                if through and frozenset() < core(reached) - own <= in_play:
+                    ranges.append(fact)
+                    definitions += through
         return Grounds(_in_order(definitions), _in_order(ranges), (), _in_order(numbers), names)
+
+    def unknowns(self, names: Names, order: int) -> Names:
+        """The functions and families among these names that have no definition."""
+        return frozenset(key for key in functions_and_families(names) if not self._is_defined(key, order))
 
     def reach(self, names: Names, order: int, without: Iterable[str] = ()) -> Names:
         """These names, and all that their definitions use."""
         return self._closure(names, order, True, False, set(without))[2]
 
-    def _idle(self, names: Names, order: int, values: bool, without: set[str]) -> set[str]:
-        """The names whose definitions can settle nothing: each brings in an unknown that nothing else has.
+    def _idle(self, names: Names, now: Moment, values: bool, without: set[str]) -> set[str]:
+        """The names whose definitions can settle nothing, and would only hide what can be settled.
 
         Given `lambda = lim A(t)/t` and nothing more of A, lambda is best left a symbol.
         """
-        definitions = self._closure(names, order, True, values, without)[0]
+        definitions = self._closure(names, now.order, True, values, without)[0]
         uses = Counter(key for own in (names, *(fact.names for fact in definitions)) for key in own)
-        return {
-            fact.defines
-            for fact in definitions
-            if not fact.declared and fact.defines not in without
-            for key in functions_and_families(fact.names)
-            if uses[key] == 1 and not self._is_defined(key, order)
-        }
+
+        def is_idle(fact: Fact) -> bool:
+            unknown = self.unknowns(fact.names, now.order) - names
+            if fact.moment.section == now.section:
+                return any(uses[key] == 1 for key in unknown)
+            return bool(unknown) or "\\lim_" in fact.content
+
+        idle = [fact for fact in definitions if not fact.declared and is_idle(fact)]
+        return {fact.defines for fact in idle} - without
 
     def _is_defined(self, key: str, order: int) -> bool:
         identities = (*self.definitions.identities(key), *self.values.identities(key))

@@ -62,6 +62,8 @@ class Narrative:
         self.since_display = ""
         self.passing: list[Fact] = []
         """What was said in passing, and ends with its sentence."""
+        self.local: list[Fact] = []
+        """What ends with its section."""
         self.part = ""
         """`theorem` or `proof`, within one."""
         self._lead = ""
@@ -89,6 +91,9 @@ class Narrative:
     def cross(self, boundary: Boundary) -> None:
         self.end_sentence()
         self.since_display = self._lead = ""
+        while boundary.heading and self.local:
+            fact = self.local.pop()
+            fact.until = fact.until or self.tick().order
         self.part = boundary.opens or self.part * (not boundary.heading)
         is_theorem = boundary.opens == "theorem"
         self._advance(section=boundary.heading, setting=True, example=boundary.heading, theorem=is_theorem)

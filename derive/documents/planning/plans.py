@@ -46,8 +46,8 @@ class Plan:
     """The words that lead up to it, and those that finish its sentence."""
     unsure: str = ""
     """Why its reading may not be what the author meant."""
-    unit: str = ""
-    """Words after one of its sides that name a unit."""
+    units: tuple[str, ...] = ()
+    """The different units that are written after its sides."""
     has_matrices: bool = False
     """Whether its names seem to stand for vectors or matrices, which do not commute."""
     replaces: Fact | None = None

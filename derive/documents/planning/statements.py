@@ -63,6 +63,8 @@ class Recorder:
             value = self._fact(chain.link(name, "=", forms[-1]), forms[-1], chain, place, passing)
             value.others = [self._fact(chain.link(name, "=", form), form, chain, place) for form in forms[:1]]
             value.origin = origin
+            if value.names:
+                self.narrative.local.append(value)
             self.facts.values.add(head, value)
             fact = fact or value
         return fact

@@ -36,8 +36,9 @@ _MARK = re.compile(
 )
 _LABEL_AFTER = re.compile(r"[ \t]*(?:\{#([\w:.-]+)[^}\n]*\}|\(([\w:.-]+)\)(?=[ \t]*(?:\n|\Z)))")
 _SENTENCE = re.compile(r"(?:(?<![\\\w])[A-Za-z]{2,}[,.]? ){4}")
-_CODE_DIRECTIVES = re.compile(
-    r"\{(?!(?:prf:|note|tip|warning|important|admonition|hint|exercise|solution|dropdown|margin|sidebar|topic|seealso|proof|theorem|example))"
+_TEXT_DIRECTIVES = re.compile(
+    r"\{(?:prf:|note|tip|warning|important|admonition|hint|exercise|solution|dropdown|margin|sidebar|topic"
+    r"|seealso|proof|theorem|example)"
 )
 _ENTITIES = {"&lt;": "<", "&gt;": ">", "&amp;": "&"}
 
@@ -79,12 +80,10 @@ class MarkdownReader:
             # In MyST an empty line parts two equations.
             body = re.sub(r"(?<=\S)(?=\n\s*\n\s*\S)", r" \\\\", body)
             yield from self._formula(body, first + 1, displayed=True, label=label[1] if label else "")
-        elif info == "{=latex}" or (info.startswith("{") and not _CODE_DIRECTIVES.match(info)):
-            if self.depth < _DEEPEST_FENCE and lines:
-                yield Boundary(heading=False)
-                yield from MarkdownReader(
-                    "\n".join(lines), self.places[first + 1 : stop], self.macros, self.depth + 1
-                ).events()
+        elif _holds_text(info) and self.depth < _DEEPEST_FENCE and lines:
+            yield Boundary(heading=False, opens=part_named(info.strip("{}").removeprefix("prf:")))
+            places = self.places[first + 1 : stop]
+            yield from MarkdownReader("\n".join(lines), places, self.macros, self.depth + 1).events()
 
     def _between(self, at: int, stop: int) -> Generator[Event, None, int]:
         """Reads up to `stop`, or beyond it to the end of a display or a comment. Returns where it got to."""
@@ -165,6 +164,11 @@ class MarkdownReader:
 
     def _line(self, offset: int) -> int:
         return bisect_right(self.starts, offset) - 1
+
+
+def _holds_text(info: str) -> bool:
+    """Whether a fence is raw LaTeX, or one of MyST's directives that hold Markdown."""
+    return info == "{=latex}" or bool(_TEXT_DIRECTIVES.match(info))
 
 
 def _is_price(inside: str) -> bool:
