@@ -6,7 +6,7 @@ import sympy as sp
 
 import derive
 
-from .nets import DEMANDS, PLACES, Vector, balanced, by_balance, capacity_function, model
+from .nets import DEMANDS, PLACES, Vector, balanced, by_balance, capacity_function, exact, model
 
 paper = derive.Paper()
 RHO = sp.symbols("rho_1 rho_2")
@@ -19,7 +19,7 @@ def cycle(population: int, measure: str, **settings: Any) -> sp.Expr:
         "station": [{"service": f"exp(1/{rho})"} for rho in RHO],
         "chain": [{"name": "c", "population": population, "route": [1, 2]}],
     }
-    return derive.solve(network, settings, measures=measure)[measure].expr
+    return exact(network, measure, **settings)
 
 
 def state_of_cycle(first: int, second: int) -> dict[str, Any]:
@@ -105,10 +105,7 @@ def weight_of_first_queue(held: Vector) -> dict[str, Any]:
             for r, count in enumerate(held, start=1)
         ],
     }
-    full, empty = (
-        derive.solve(network, {"method": "balance", "n": n}, measures="pmf_number.1")["pmf_number.1"].expr
-        for n in (sum(held), 0)
-    )
+    full, empty = (exact(network, "pmf_number.1", method="balance", n=n) for n in (sum(held), 0))
     weight = sp.cancel(full / empty) / sp.Mul(*map(sp.factorial, held))
     return {
         "R": len(held),
@@ -135,10 +132,8 @@ paper.erratum(
 def weight_of_one_arrival() -> sp.Expr:
     """Beside the empty state, in a line of two stations of rate 1 with room for one."""
     chain = {"name": "c", "rate": "lambda_1", "population": [0, 1], "demand": {1: 1, 2: 1}}
-    line = derive.solve(
-        {"model": "closed-network", "method": "balance", "station": [{}, {}], "chain": [chain]}
-    )
-    return sp.cancel(line["mean_number.2"].expr / (1 - line["blocking.c"].expr))
+    line = {"model": "closed-network", "method": "balance", "station": [{}, {}], "chain": [chain]}
+    return sp.cancel(exact(line, "mean_number.2") / (1 - exact(line, "blocking.c")))
 
 
 paper.erratum(
@@ -211,9 +206,7 @@ paper.given("3.22b", r"\vec{r}_n \triangleq (\rho_{n1}, \rho_{n2}, \dots, \rho_{
 def states_of_first_queue() -> dict[str, Any]:
     """One customer of each chain. Two chances and two means fix the joint distribution at the queue."""
     populations = (1, 1)
-    both = derive.solve({**model(populations), "method": "balance"}, {"n": 2}, measures="pmf_number.1")[
-        "pmf_number.1"
-    ].expr
+    both = exact({**model(populations), "method": "balance"}, "pmf_number.1", n=2)
     alone = [balanced(populations, f"mean_number.1.c{r}") - both for r in (1, 2)]
     held = {(1, 1): 1, (1, 2): 0, (2, 1): 0, (2, 2): 1, (3, 1): 1, (3, 2): 1}
     return {

@@ -5,7 +5,7 @@ from typing import Any
 import derive
 
 from . import examples
-from .nets import DEMANDS, Vector, at_each_population, balanced, model, numbers, one_fewer
+from .nets import DEMANDS, Vector, at_each_population, balanced, exact, model, numbers, one_fewer
 
 paper = derive.Paper()
 
@@ -146,7 +146,7 @@ paper.given("4.11", r"\sigma_{ir}(r-) \gg \sigma_{ij}(r-)")
 def alone(rate: int, window: int, channel: str) -> dict[str, Any]:
     """Class 1 of the two-class example: beside class 2, and by itself on channels slowed by that class's load."""
     both, name = examples.network((rate, rate)), f"mean_number.{channel}"
-    other = derive.solve(both, {"windows": [window, window]}, measures="throughput.2")["throughput.2"].expr
+    other = exact(both, "throughput.2", windows=[window, window])
     capacities = examples.CAPACITIES.items()
     left = [
         {"name": each, "capacity": capacity - other * int(each in examples.ROUTES[1])}
@@ -154,7 +154,7 @@ def alone(rate: int, window: int, channel: str) -> dict[str, Any]:
     ]
     single = {**examples.network((rate,)), "channel": left}
     sizes = (window, window - 1)
-    whole = [derive.solve(both, {"windows": [size, window]}, measures=name)[name].expr for size in sizes]
+    whole = [exact(both, name, windows=[size, window]) for size in sizes]
     means = {size: derive.solve(single, {"windows": [size]}, measures=name)[name] for size in sizes}
     return {r"\sigma_{ir}(x)": whole[0] - whole[1], "r": 1, "D_r": [window], "C_x": means}
 

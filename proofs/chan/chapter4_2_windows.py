@@ -65,7 +65,7 @@ paper.note(
     f"In both, the power $P$ is taken at the printed windows, and the best windows, of at most {WIDEST}, are searched for afresh."
 )
 # Rates, the printed windows, their power, and for four classes the power of the windows 4 4 3 1.
-TABLES = {
+TABLES: dict[str, tuple[str, list[tuple[Any, ...]]]] = {
     "Table 4.7": (
         "Two classes, equally loaded",
         [

@@ -18,6 +18,10 @@ POPULATIONS = ((1, 1), (2, 1), (2, 3))
 UNITS = (10, 1)
 
 
+def exact(network: Mapping[str, Any], measure: str, **settings: Any) -> sp.Expr:
+    return derive.solve(network, settings, measures=measure)[measure].expr
+
+
 def code(vector: Vector) -> int:
     return sum(count * unit for count, unit in zip(vector, UNITS, strict=True))
 
@@ -51,7 +55,7 @@ def balanced(populations: Vector, measure: str, servers: Mapping[int, Any] = {})
 @cache
 def _balanced(populations: Vector, measure: str, servers: tuple[tuple[int, Any], ...]) -> sp.Expr:
     network = model(populations, servers=dict(servers))
-    return derive.solve(network, {"method": "balance"}, measures=measure)[measure].expr
+    return exact(network, measure, method="balance")
 
 
 def numbers(populations: Vector) -> dict[tuple[int, int], sp.Expr]:
@@ -68,7 +72,7 @@ def constants(
     """The normalising constants at these populations, and with one customer fewer."""
     settings, name = {"method": "mva"}, "normalising_constant"
     return {
-        code(vector): derive.solve(model(vector, queues, servers), settings, measures=name)[name].expr
+        code(vector): exact(model(vector, queues, servers), name, **settings)
         for vector in (populations, one_fewer(populations, 1), one_fewer(populations, 2))
     }
 
@@ -83,7 +87,7 @@ def capacity_function(argument: str, **station: Any) -> sp.Expr:
         "station": [station],
         "chain": [{"name": "c", "population": 1, "demand": {1: 1}}],
     }
-    found = derive.solve(network, measures="capacity_function.1")["capacity_function.1"].expr
+    found = exact(network, "capacity_function.1")
     return found.xreplace({sp.Symbol("z"): sp.Symbol(argument)})
 
 

@@ -71,10 +71,10 @@ def _add_shifted(
     chains, passed = len(most), np.zeros(len(most), np.int64)
     for step in range(len(g)):
         n = step if upwards else len(g) - 1 - step
-        total, exponent = g[n], np.int64(g_exponents[n])
+        total, exponent = g[n], int(g_exponents[n])
         for r in range(chains):
             if demands[r] > 0 and passed[r] != (0 if upwards else most[r]):
-                term, other = demands[r] * h[n - strides[r]], np.int64(h_exponents[n - strides[r]])
+                term, other = demands[r] * h[n - strides[r]], int(h_exponents[n - strides[r]])
                 if other > exponent:
                     total, exponent = math.ldexp(total, exponent - other) + term, other
                 else:

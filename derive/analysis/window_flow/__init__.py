@@ -35,7 +35,7 @@ def analyse(system: WindowFlow, derivation: Derivation, *, exact: bool) -> None:
     of, solver = _evaluated(system, windows, derivation, exact)
     derivation.step(
         "power",
-        "The delay is the number in the channels over the throughput, and the power is throughput over delay.",
+        "The delay is the number in the channels over the throughput. Power is throughput over delay.",
         equation(_DELAY, _NUMBER / _THROUGHPUT),
         equation(_POWER, _THROUGHPUT / _DELAY),
         principle=LITTLE,

@@ -56,7 +56,7 @@ class _Search:
     def box(self, width: int) -> Point:
         return tuple(kind.window or width for kind in self.system.classes)
 
-    def widest(self, steps: int) -> int:
+    def widest(self, steps: float) -> int:
         """The width up to which all windows can be tried in so many steps."""
         widths = range(1, self.system.max_window + 1)
         return bisect_right(widths, steps, key=lambda width: self.powers.steps_within(self.box(width)))
