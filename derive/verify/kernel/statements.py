@@ -69,15 +69,12 @@ class Setting:
         ((symbol, point),) = points
         centre, here = self.reader.extended(point, facts), self.reader.term(symbol, facts)
         require(symbol.is_Symbol and here.atom, "the variable is fixed")
-        for side in (1,) if is_infinite(centre) else (1, -1):
-            if is_infinite(centre) or not facts.shows((here - centre) * side, sg.NONPOSITIVE):
-                self._require_order_from(
-                    symbol,
-                    *approach(
-                        centre, side, facts, whole=self.reader.counts(symbol, sp.Tuple(goal.lhs, goal.rhs))
-                    ),
-                )
-        require(is_infinite(centre) or not facts.shows(here - centre, sg.NULL), "the variable is fixed")
+        reached = (side for side in (1, -1) if not facts.shows((here - centre) * side, sg.NONPOSITIVE))
+        sides = [1] if is_infinite(centre) else list(reached)
+        require(sides, "the variable is fixed")
+        whole = self.reader.counts(symbol, sp.Tuple(goal.lhs, goal.rhs))
+        for side in sides:
+            self._require_order_from(symbol, *approach(centre, side, facts, whole=whole))
 
     def _require_order_from(self, symbol: sp.Symbol, x: Atom, place: Term, facts: Facts) -> None:
         marks: list[Atom] = []

@@ -160,7 +160,7 @@ def variants(part):
         ((r"\int_0^\infty t^n e^{-xt}\,dt = n!/x^{n+1}", "x > 0", WHOLE, r"n \ge 0"), ()),
         ((r"\sum_{i=1}^n\sum_{j=1}^i a_j = \sum_{j=1}^n (n-j+1) a_j", r"n \ge 1"), ()),
         ((r"\ln(1+x) \ge x - x^2/2", r"x \ge 0"), ()),
-        ((r"p_n = x^n p_0", "x > 0", r"n \ge 0"), ("p_{n+1} = x p_n",)),
+        ((r"p_{n+2} = x^2 p_n", "x > 0", r"n \ge 0"), ("p_{n+1} = x p_n",)),
     ],
 )
 def test_no_alteration_of_a_proof_proves_an_altered_goal(claim, given):

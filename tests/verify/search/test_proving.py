@@ -1,7 +1,7 @@
 """The prover by itself, with no search for counterexamples before it and no spot check after.
 
-Each line of `claims/*.txt` is a model-labelled claim: `+` true, `-` false or undefined somewhere, and then `?`
-if ranges may be supplied. After it come `@whole` numbers, `@if` assumptions, `@let` definitions and
+Each line of `claims/*.txt` is a model-labelled claim: `+` true, `-` false or undefined somewhere, and then
+`?` if ranges may be supplied. After it come `@whole` numbers, `@if` assumptions, `@let` definitions and
 `@given` premises.
 """
 
@@ -19,7 +19,7 @@ from derive.verify.reading import read_claim
 from derive.verify.search import attempts, effort, prove, statements
 
 LINES = [
-    pytest.param(line, id=f"{path.stem}-{number}", marks=[] if number % 3 == 0 else pytest.mark.slow)
+    pytest.param(line, id=f"{path.stem}-{number}", marks=[] if number % 5 in (0, 3) else pytest.mark.slow)
     for path in sorted(Path(__file__).with_name("claims").glob("*.txt"))
     for number, line in enumerate(path.read_text(encoding="utf-8").splitlines(), 1)
 ]
