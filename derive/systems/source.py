@@ -40,6 +40,8 @@ def parse_toml(text: str, name: str) -> dict[str, Any]:
     # A word processor's spaces and quotes mean the plain ones.
     tidy = text.translate(str.maketrans({"\xa0": " ", "\u200b": "", "“": '"', "”": '"'}))
     tidy = re.sub(r"(?m)^([ \t]*)(\w*[^\W\x00-\x7f]\w*)(?=[ \t]*=)", r'\1"\2"', tidy)
+    # So does a file that was pasted with its Markdown fence.
+    tidy = re.sub(r"(?m)^```\w*[ \t]*$", "", tidy)
     for attempt in (text, tidy):
         try:
             return tomllib.loads(attempt, parse_float=Decimal)

@@ -76,6 +76,8 @@ class Symbols:
             return sp.Rational(int(raw.numerator), int(raw.denominator))
         if isinstance(raw, Real | Decimal) and not isinstance(raw, bool) and raw == raw:
             return read_arithmetic(str(raw).lower().replace("infinity", "inf"))
+        if isinstance(raw, str) and raw.strip().lower() in ("inf", "infinity", "infinite"):
+            return sp.oo
         if isinstance(raw, str):
             return read_arithmetic(raw, value_of, functions)
         raise InputError(

@@ -37,6 +37,12 @@ def test_every_spelling_of_a_number_is_exact(half):
     assert derive.solve("M/M/1/2", {"lambda_": half, "μ": 1})["blocking"].expr == BLOCKING
 
 
+@pytest.mark.parametrize("endless", ["inf", '"INF"', '"Infinity"'])
+def test_a_pasted_file_with_no_limit_on_room(tmp_path, endless):
+    text = f"```toml\n{QUEUE}```\n".replace("K = 2", f"K = {endless}")
+    assert derive.solve(saved(tmp_path, text))["mean_number"].expr == 1
+
+
 def test_settings_override_keys_and_symbols(tmp_path):
     model = derive.load(saved(tmp_path, QUEUE), {"speed": "v", "K": 1})
     assert model.parameters == ("v",)
