@@ -25,6 +25,7 @@ def call(p: "Parser", name: Node) -> Node | None:
     base = replace(name, text=stem)
     family, order = family_name(base), len(name.text) - len(stem)
     above = name.child("superscript")
+    p.usage.consulted |= bool(above)
     declared = p.known.functions | p.known.applied
     derivative = above and above.children and family.replace("^()", "") in declared
     if above and derivative:

@@ -118,10 +118,11 @@ def _continue_chain(p: "Parser", parts: list[Node]) -> None:
 def _clause(p: "Parser", parts: list[Node], word: str) -> Node:
     if word:
         return spanning("condition", [logical(p, commas=False)], word)
+    is_second = bool(parts) and parts[-1].kind == "chain" and p.peek(-1).is_("keyword", "and")
     clause = _relation(p)
     stated = [part for part in parts if part.kind == "chain"]
-    if stated and parts[-1].kind != "connective" and _qualifies(clause, stated[-1]):
-        return spanning("condition", [clause], "for")
+    if stated and parts[-1].kind != "connective" and not is_second and _qualifies(clause, stated[-1]):
+        return spanning("condition", [clause])
     return clause
 
 

@@ -12,7 +12,7 @@ class Node:
     |---|---|---|
     | formula | | chains, conditions, remarks and connectives |
     | chain | | operands, with a `relation` between each two |
-    | condition | the word that introduces it | a chain, or the names that it quantifies |
+    | condition | the word that introduces it, if any | a chain, or the names that it quantifies |
     | sum, product | | operands, with each `operator` that is written |
     | number, constant, dots, set, remark | its value | |
     | name | letter, accents and superscript labels | `subscript`, `superscript` |

@@ -83,7 +83,11 @@ def _product(node: Node) -> str:
 
 def _script(node: Node) -> str:
     spelled_out = node.text.isalpha() and len(node.text) > 2 and not set(node.text) <= set("ijkl")
-    if not node.children or (spelled_out and node.text.isascii() and len(node.children) == 1):
+    if (
+        not node.children
+        or "/" in node.text
+        or (spelled_out and node.text.isascii() and len(node.children) == 1)
+    ):
         return label_latex(node.text)
     return _listed(node.children, ",")
 
@@ -145,9 +149,8 @@ def _quantity(node: Node) -> str:
 def _series(node: Node) -> str:
     (index, low, high, *conditions), body = node.children[0].children, node.children[1]
     start = typeset(index) if index.text else ""
-    below = (
-        [start + "=" * bool(start) + typeset(low)] if low.kind != "unstated" else [start] * (not conditions)
-    )
+    sign = r" \ge " if high.text == "onwards" else "=" * bool(start)
+    below = [start + sign + typeset(low)] if low.kind != "unstated" else [start] * (not conditions)
     limits = ", ".join([*below, *map(typeset, conditions)])
     above = f"^{{{typeset(high)}}}" if high.kind != "unstated" else ""
     return f"\\{node.text}{f'_{{{limits}}}' if limits else ''}{above} {_held(body, node.text == 'prod')}"
@@ -230,7 +233,7 @@ _RULES: dict[str, Callable[[Node], str]] = {
     ),
     "formula": _formula,
     "chain": lambda node: _listed(node.children, " "),
-    "condition": lambda node: rf"\text{{{node.text} }} {typeset(node.children[0])}",
+    "condition": lambda node: rf"\text{{{node.text or 'for'} }} {typeset(node.children[0])}",
     "remark": lambda node: rf"\text{{{escape(node.text)}}}",
     "and": lambda node: _listed(node.children, r" \text{ and } "),
     "or": lambda node: _listed(node.children, r" \text{ or } "),

@@ -121,6 +121,8 @@ class _Adviser:
         for candidate in self._read(islice(dict.fromkeys(edits), _MOST_EDITS[offset])):
             evaluators = [Evaluator(trial.point.changed({}), bits=24, budget=50_000) for trial in self.trials]
             mended = candidate.goals[self.link]
+            if not offset and mended.lhs == mended.rhs:
+                continue
             if all(self._fits(mended, *pair) for pair in zip(self.trials, evaluators, strict=True)):
                 shown = candidate.shown
                 if offset and len(candidate.goals) == 1:
@@ -135,7 +137,7 @@ class _Adviser:
                 return
             with suppress(InputError):
                 goals = read_claim(replace(self.claim, formula=text)).goals
-                if len(goals) == len(self.reading.goals) and goals[self.link].lhs != goals[self.link].rhs:
+                if len(goals) == len(self.reading.goals):
                     yield _Correction(text, goals)
 
     def _fits(self, mended: Goal, trial: Trial, evaluator: Evaluator) -> bool:

@@ -61,6 +61,8 @@ def _heads_for_zero(margins: list[fmpq]) -> bool:
     if len(margins) < 3 or not margins[-3] > margins[-2] > margins[-1]:
         return False
     earlier, later = margins[-3] - margins[-2], margins[-2] - margins[-1]
+    if later > _MODERATE * margins[-1]:
+        return False  # it dies away faster than any power
     return bool(later >= earlier or 2 * later**2 > 3 * margins[-1] * (earlier - later))
 
 

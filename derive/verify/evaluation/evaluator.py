@@ -7,7 +7,7 @@ import sympy as sp
 from flint import fmpq
 from sympy.core.function import AppliedUndef
 
-from derive.verify.evaluation import calculus
+from derive.verify.evaluation import calculus, integrals, limits
 from derive.verify.evaluation.functions import CONSTANTS, FUNCTIONS, algebraic, exp
 from derive.verify.evaluation.structure import corners, counters_in, derivative, kinks_in, outermost
 from derive.verify.evaluation.values import (
@@ -31,6 +31,9 @@ Bound: TypeAlias = Mapping[sp.Symbol, Any]
 """The values of the variables of the sums, integrals and limits that we are inside."""
 
 SIGNS_THAT_SATISFY = {"=": {0}, "==": {0}, "!=": {-1, 1}, "<": {-1}, "<=": {-1, 0}, ">": {1}, ">=": {0, 1}}
+
+_DIFFERENTIATION_WORK = 30
+"""What SymPy's differentiation is charged, times the square of a sum's length."""
 
 _LONGEST_EXACT = 2000
 """A sum of more terms than this becomes a ball, once its denominator has more bits than this."""
@@ -205,7 +208,9 @@ class Evaluator:
         for kink in kinks_in(body):
             self._require_smooth(kink, bound)
         counters = {symbol: self._symbol(symbol, bound) for symbol in counters_in(expr) - set(counts)}
-        result = derivative(expr, frozenset((s, whole(v)) for s, v in counters.items() if is_whole(v)))
+        sizes = {symbol: whole(value) for symbol, value in counters.items() if is_whole(value)}
+        self.spend(_DIFFERENTIATION_WORK * sum(size**2 for size in sizes.values()))
+        result = derivative(expr, frozenset(sizes.items()))
         if result == expr:
             raise UnknownError
         return self.finite(result, bound)
@@ -241,8 +246,8 @@ _RULES: dict[type, Callable[[Evaluator, Any, Bound], Value]] = {
     sp.Product: Evaluator._accumulate,
     sp.Derivative: Evaluator._derivative,
     sp.Subs: Evaluator._substitute,
-    sp.Integral: calculus.integral,
-    sp.Limit: calculus.limit,
+    sp.Integral: integrals.integral,
+    sp.Limit: limits.limit,
     sp.Indexed: lambda evaluator, expr, bound: evaluator._member(expr.base, expr.indices, bound),
     sp.CRootOf: lambda _, root, __: algebraic(root),
     sp.UnevaluatedExpr: lambda evaluator, expr, bound: evaluator.value(expr.args[0], bound),

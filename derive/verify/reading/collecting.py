@@ -1,7 +1,7 @@
 """A claim's definitions, assumptions and premises, as SymPy, before any definition is put in."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import sympy as sp
@@ -58,13 +58,19 @@ class Collected:
             return
         with self.texts.placed(formula):
             tree, meaning = self.texts.trees[formula], self.texts.meaning(formula)
+            if not premise:
+                tree = replace(tree, children=tuple(_as_listed(part, meaning) for part in tree.children))
             where = self.side_conditions(tree, meaning)
             stated = [
                 part
                 for part in tree.children
                 if part.kind not in ("condition", "remark") and not is_limit(part)
             ]
-            if any(part.kind == "connective" and part.text == "or" for part in stated):
+            if ors := [part for part in stated if part.kind == "connective" and part.text == "or"]:
+                unintroduced = any(part.kind == "condition" and not part.text for part in tree.children)
+                if unintroduced or len(stated) != 2 * len(ors) + 1:
+                    what = "it is not clear how far this 'or' reaches"
+                    raise meaning.fault(ors[0], what, "Give the alternatives an assumption of their own.")
                 either = (conditions.condition(part, meaning) for part in stated if part.kind != "connective")
                 self.facts.append(Fact(sp.Or(*either), where))
                 return
@@ -171,6 +177,14 @@ class Collected:
 
 def is_limit(node: Node) -> bool:
     return node.kind == "chain" and len(node.relations) == 1 and node.relations[0] in ARROWS
+
+
+def _as_listed(part: Node, meaning: Meaning) -> Node:
+    """In the assumption `a_i > 0, b_i > 0`, the second is no condition on the first."""
+    if part.kind != "condition" or part.text or is_limit(part.children[0]):
+        return part
+    is_on_family = any(link.has(sp.Indexed) for link in conditions.links(part.children[0], meaning))
+    return part.children[0] if is_on_family else part
 
 
 def _defines(chain: Node) -> bool:
