@@ -11,12 +11,12 @@ from derive.core.workers import run_all
 from derive.verify.checking import DEFAULT_TIMEOUT, check_all
 from derive.verify.claim import Claim
 
-CLAIMS = Path(__file__).parent.parent / "tests" / "verify" / "claims.jsonl"
+CLAIMS = Path(__file__).parent.parent / "tests" / "verify" / "claims" / "ordinary.jsonl"
 
 
 def _claims() -> list[Claim]:
     cases = map(json.loads, CLAIMS.read_text(encoding="utf-8").splitlines())
-    return [Claim(case["claim"], tuple(case["assume"]), tuple(case["let"])) for case in cases]
+    return [Claim(case["claim"], tuple(case.get("assume", ())), tuple(case.get("let", ()))) for case in cases]
 
 
 def _ours(corrections: bool) -> None:

@@ -1,8 +1,10 @@
+import json
 import math
 import os
 import re
 import subprocess
 import sys
+from pathlib import Path
 from types import SimpleNamespace
 
 import pytest
@@ -125,9 +127,12 @@ def test_monsters_get_a_clear_answer(claim, status):
 
 @pytest.mark.slow
 def test_the_verdict_does_not_depend_on_hash_order():
+    lines = (Path(__file__).parent / "claims" / "subtle.jsonl").read_text(encoding="utf-8").splitlines()
+    cases = [case for case in map(json.loads, lines) if "_" in str(case) and "slow" not in case][::6]
+    claims = [(c["claim"], *(tuple(c.get(key, ())) for key in ("assume", "let", "given"))) for c in cases]
     program = (
-        "import derive; print(derive.check(r'\\sum_{i=1}^N a_i b_i < c x y', "
-        "assume=['a_i < b_i', 'c + x + y = 1', 'x > 2y', 'N > 1']))"
+        "from derive.verify.checking import Claim, decide\n"
+        f"for claim in {claims!r}: print(decide(Claim(*claim), corrections=False))"
     )
     runs = {
         subprocess.check_output([sys.executable, "-c", program], env=os.environ | {"PYTHONHASHSEED": seed})
