@@ -70,7 +70,16 @@ with paper.scope():
     )
 
 paper.note(
-    "F.8 and F.9 leave a constant $k$ open. Each is a sound step from the line before, but no constant suits the system, so each has two entries."
+    "F.8 and F.9 leave a constant $k$ open. Each is a sound step from the line before, but no constant suits the system."
+)
+paper.erratum(
+    "F.8",
+    printed=r"E_i = \frac{n_i + k}{\mu S_{i-1}}",
+    corrected=r"E_i = \frac{n_i + i - 1}{\mu S_{i-1}}",
+    assume="C_1 > C_2 > C_3",
+    let=[r"S_i = \sum_{j=1}^i C_j", r"k = \mu C_1 E_2 - n_2"],
+    cases=places,
+    note="The second channel fixes $k = 1$, as the thesis finds, and the third then fails.",
 )
 with paper.scope():
     paper.assume(*LATER_CHANNEL, "S_i > S_{i-1}")
@@ -87,27 +96,18 @@ with paper.scope():
         follows_from=[MENDED, r"E_{i-1} = \frac{n_{i-1} + i - 2}{\mu S_{i-2}}"],
         note="This solves the mended F.7, for every $i$.",
     )
-paper.erratum(
-    "F.8 in the system",
-    printed=r"E_i = \frac{n_i + k}{\mu S_{i-1}}",
-    corrected=r"E_i = \frac{n_i + i - 1}{\mu S_{i-1}}",
-    assume="C_1 > C_2 > C_3",
-    let=[r"S_i = \sum_{j=1}^i C_j", r"k = \mu C_1 E_2 - n_2"],
-    cases=places,
-    note="The second channel fixes $k = 1$, as the thesis finds, and the third then fails.",
-)
 paper.assume(*LATER_CHANNEL)
-paper.check(
-    "F.9 as a step",
-    r"n_i = \frac{S_{i-1}}{C_i} - k",
-    follows_from=r"\frac{1}{\mu C_i} = \frac{n_i + k}{\mu S_{i-1}}",
-    note="From F.3 and F.8.",
-)
 paper.erratum(
-    "F.9 in the system",
+    "F.9",
     printed=r"n_i = \frac{S_{i-1}}{C_i} - k",
     corrected=r"n_i = \frac{S_{i-1}}{C_i} - (i - 1)",
     let=[r"C_i = \frac{S_{i-1}}{n_i + i - 1}", "k = 1"],
     assume="n_i > 0",
     note="With $k = 1$, against F.3 and the mended F.8.",
+)
+paper.check(
+    "F.9 as a step",
+    r"n_i = \frac{S_{i-1}}{C_i} - k",
+    follows_from=r"\frac{1}{\mu C_i} = \frac{n_i + k}{\mu S_{i-1}}",
+    note="From F.3 and F.8.",
 )

@@ -9,6 +9,7 @@ from derive import Status
 from derive.ledger.judging import HOLDS, judged
 from derive.ledger.scripts import bundled, run_script, scripts_of
 from derive.notation.reading import parse, walk
+from derive.notation.reading.known import Known
 
 CHAPTERS = {f"{name}/{path.stem}": path for name, home in bundled().items() for path in scripts_of(home)[1:]}
 SAMPLE = random.Random(1).sample(sorted(CHAPTERS), min(3, len(CHAPTERS)))
@@ -21,7 +22,7 @@ def alterations(formula, rng):
     def spliced(node, text):
         return formula[: node.start] + text + formula[node.end :]
 
-    chain = next(node for node in walk(parse(formula)) if node.kind == "chain")
+    chain = next(node for node in walk(parse(formula, Known(wide_slash=True))) if node.kind == "chain")
     small = []
     for node in walk(chain):
         written = formula[node.start : node.end]
