@@ -25,7 +25,7 @@ with paper.scope():
     )
     paper.check(
         "C.4",
-        r"\bar{W} = V_1 + \sum_{p=1}^P \sum_{n=0}^{\infty} r(n) \sum_{i=1}^{n} E(t_{ip})",
+        r"\bar{W} = V_1 + \sum_{p=1}^P \sum_{n_p=0}^{\infty} r(n_p) \sum_{i=1}^{n_p} E(t_{ip})",
         let=[r"E(t_{ip}) = 1/\mu_p", r"V_1 = \rho_1/\mu_1"],
         cases={
             "one exponential class": {
@@ -34,7 +34,7 @@ with paper.scope():
                 "r(n)": queue["pmf_number"].expr.subs("n", "n + 1"),
             }
         },
-        note="We write $n$ for $n_p$. It counts those waiting, so $r(n)$ is the chance of $n + 1$ in the system; the term for 0 is empty.",
+        note="Only those waiting are counted, so $r(n)$ is the chance of $n + 1$ in the system; the term for 0 is empty.",
     )
     paper.garbled(
         "C.5",
@@ -54,7 +54,7 @@ with paper.scope():
         "Theorem 5.4",
         THE_LAW,
         follows_from=[WORK, "C.6"],
-        note=r"For every $P$ and $\rho < 1$, since the work $\bar{W}$ is the same in every discipline.",
+        note=r"For every $P$ and $\rho < 1$, since the work $\bar{W}$ is the same in every discipline. For $\rho \ge 1$, 5.7 shows the infinite waits.",
     )
     paper.check(
         "C.7",
@@ -68,14 +68,6 @@ with paper.scope():
         r"\sum_{p=1}^P \frac{\lambda_p T_p}{\mu_p} = \sum_{p=1}^P \frac{\rho_p}{\mu_p} + \sum_{p=1}^P \rho_p W_p",
         let=r"T_i = W_i + 1/\mu_i",
     )
-paper.check(
-    "Theorem 5.4 in overload",
-    THE_LAW,
-    let="V_1 = R",
-    cases={
-        name: case for name, case in on_the_model(general=True, overload=True).items() if "overload" in name
-    },
-)
 
 paper.section("C.2", "Corollaries")
 paper.assume(r"j \in \mathbb{Z}", r"1 \le j \le P", r"\sum_{i=j}^P \rho_i < 1")
