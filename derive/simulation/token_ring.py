@@ -54,10 +54,14 @@ class RingSimulator:
         names = list(dict.fromkeys(self.names))
         t = {tally: np.array([totals[f"{tally}.{name}"] for name in names]) for tally in _TALLIES}
         wait, cycle, polled = t["wait"] / t["served"], t["cycle"] / t["polls"], t["polled"] / t["polls"]
+        # At a silent station, the wait is that of a message which might have come at any time.
+        silent = np.array([self.stations[self.names.index(name), 0] == 0 for name in names])
+        watched = totals["time"] * np.array([self.names.count(name) for name in names])
+        to_next_poll = (t["cycle squared"] - self.slotted * t["cycle"]) / (2 * watched)
         whole = {"utilization": t["service"].sum() / totals["time"]}
         whole["mean_wait"] = t["wait"].sum() / t["served"].sum()
         each = {
-            "mean_wait": wait,
+            "mean_wait": np.where(silent, to_next_poll, wait),
             "mean_delay": wait + t["service"] / t["served"],
             "var_wait": t["wait squared"] / t["served"] - wait**2,
         }
@@ -120,12 +124,8 @@ def _circulate(
         while arrived < quota and steps < budget:
             quiet_cycles += 1
             for i in range(size):
-                rate, exhaustive, limit, buffer = (
-                    stations[i, 0],
-                    stations[i, 1],
-                    stations[i, 2],
-                    stations[i, 3],
-                )
+                rate, exhaustive = stations[i, 0], stations[i, 1]
+                limit, buffer = stations[i, 2], stations[i, 3]
                 served = 0
                 steps += 1
                 while True:
@@ -177,6 +177,9 @@ def _circulate(
                     last_poll += idle
                     for i in range(size):
                         _count_polls(tallies, i, np.rint(idle / empty_cycle), empty_cycle, 0)
+                elif idle > 0:
+                    # The token rests. In slotted time the last idle slot opens the next cycle.
+                    last_poll += idle - slotted
                 if coming.min() == np.inf:
                     steps += MAX_STEPS_PER_CUSTOMER
     return tallies, now - began, first_backlog, backlog

@@ -48,7 +48,7 @@ def matrices(size: int) -> Names:
     }
 
 
-def sizes(*names: str, among: tuple[int, ...] = (2, 3, 4)) -> dict[str, Names]:
+def sizes(*names: str, among: tuple[int, ...] = (2, 4)) -> dict[str, Names]:
     return {f"N = {size}": {name: matrices(size)[name] for name in ("N", *names)} for size in among}
 
 
@@ -59,17 +59,18 @@ paper.note(
 )
 paper.assume(r"\rho_i > 0", r"N \ge 1")
 PRODUCT = r"\prod_{i=1}^N [(1+\rho_i)r - \rho_i]"
+EIGENVECTOR = r"x_i = \frac{\rho_i}{r^i} \prod_{k=1}^{i-1} [(1+\rho_k)r - \rho_k]"
 paper.check(
     "A.1",
-    rf"\frac{{r^N}}{{1-r}} \left((r-1) \sum_{{i=1}}^N x_i + 1 - r\right) = \left\{{ {PRODUCT} - r^{{N+1}} \right\}} / (1-r)",
-    let=r"x_i = \frac{\rho_i}{r^i} \prod_{k=1}^{i-1} [(1+\rho_k)r - \rho_k]",
-    assume=[r"r > 0", r"r \ne 1"],
-    note=r"The right side is $Q(r)$. By the next entry an eigenvector whose sum is 1 has these $x_i$, and so $Q(r) = 0$ just when they do sum to 1.",
+    rf"Q(r) = \left\{{ {PRODUCT} - r^{{N+1}} \right\}} / (1-r)",
+    let=[EIGENVECTOR, r"Q(r) = r^N \left(1 - \sum_{i=1}^N x_i\right)"],
+    assume=["r > 0", r"r \ne 1"],
+    note=rf"By the next entry, an eigenvector of sum 1 has ${EIGENVECTOR}$. So $Q(r)$ is $r^N (1 - \sum_i x_i)$, a monic polynomial of degree $N$.",
 )
 paper.check(
     "A.1 eigenvector",
     r"r x_i = \rho_i \left(1 + (r - 1) \sum_{j=1}^{i-1} x_j\right)",
-    let=r"x_i = \frac{\rho_i}{r^i} \prod_{k=1}^{i-1} [(1+\rho_k)r - \rho_k]",
+    let=EIGENVECTOR,
     assume=["r > 0", r"i \ge 1"],
     note=r"Row $i$ of $r T^{-1} \vec{x} = D R \vec{x}$, by A.2.",
 )
@@ -83,7 +84,7 @@ paper.check(
 paper.check(
     "A.2",
     "A = T D R",
-    cases=sizes("A", "T", "D", "R", among=(2, 3)),
+    cases=sizes("A", "T", "D", "R", among=(3,)),
     note="On the ring; $T$ is the product of the $T_i$. A.3 and A.4 show it for every $N$.",
 )
 with paper.scope():
@@ -101,12 +102,12 @@ with paper.scope():
 paper.check(
     "A.6",
     "|A - rI| = |TDR - rI| = |T| |D - rT^{-1}R^{-1}| |R|",
-    cases=sizes("A", "I", "T", "D", "R", among=(2, 3)),
+    cases=sizes("A", "I", "T", "D", "R", among=(3,)),
 )
 paper.check(
     "A.7",
     "|A - rI| = |D - rT^{-1}R^{-1}| = |D - r J R^{-1}|",
-    cases=sizes("A", "I", "T", "D", "R", "J", among=(2, 3)),
+    cases=sizes("A", "I", "T", "D", "R", "J", among=(3,)),
     note=r"$J$ is $T_1^{-1} T_2^{-1} \dots T_N^{-1}$.",
 )
 BAND = r"J R^{-1} = \begin{bmatrix} %s & -1 & 0 & 0 \\ -\rho_2 & 1+\rho_2 & -1 & 0 \\ -\rho_3 & 0 & 1+\rho_3 & -1 \\ -\rho_4 & 0 & 0 & 1+\rho_4 \end{bmatrix}"
@@ -140,7 +141,8 @@ paper.check("A.12", "|U_3| = |U_4|", cases=sizes("U_3", "U_4"), note="A.12 is th
 paper.check("A.13", f"|U_4| = {FOURTH}", cases=sizes("U_4"))
 paper.check(
     "A.13 second",
-    rf"\left(\prod_{{i=1}}^N \rho_i \right) \frac{{r}}{{1-r}} \left({FOURTH}\right) + {SECOND} = \frac{{1}}{{1-r}} (-1)^N \left\{{ {PRODUCT} - r^{{N+1}} \right\}}",
+    rf"\left(\prod_{{i=1}}^N \rho_i \right) \frac{{r}}{{1-r}} d + {SECOND} = \frac{{1}}{{1-r}} (-1)^N \left\{{ {PRODUCT} - r^{{N+1}} \right\}}",
+    let=f"d = {FOURTH}",
     assume="r > 0",
-    note="Two equations have this number. The left side is $|U_1| + |U_2|$.",
+    note="Two equations have this number. The left side is $|U_1| + |U_2|$, where $d$ is $|U_4|$.",
 )

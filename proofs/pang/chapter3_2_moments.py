@@ -6,7 +6,7 @@ import sympy as sp
 
 import derive
 
-from .notation import STABLE, A, F, H
+from .notation import H_BY_A, STABLE, A, F, H
 from .rings import Names, cumulant_functions, only, shared_out, solved, uneven, worked
 
 paper = derive.Paper()
@@ -83,6 +83,20 @@ paper.check(
 )
 RINGS = {f"N = {size}": differentiated(size) for size in (2, 3, 4)}
 paper.check("3.12", r"\vec{v} = A\vec{v} + \vec{b}", cases=RINGS)
+paper.check(
+    "3.12 for every N",
+    r"v_i = \sum_{j=1}^N F_{j,i} v_j + \sum_{j=1}^N EW_j (I(j=i) + H_{j,i})",
+    let=[
+        A,
+        H_BY_A,
+        F,
+        "EW_i = w_i",
+        r"EC = \frac{\sum_{k=1}^N w_k}{1 - \sum_{k=1}^N \rho_k}",
+        r"v_i = \rho_i EC + EW_i",
+    ],
+    assume=[r"1 \le i \le N", r"\rho_i > 0", STABLE],
+    note="The means of Lemma 4.1 solve it.",
+)
 paper.check("3.13", "V = AVA^T + B", cases=RINGS)
 
 paper.section("3.4", "Existence and uniqueness")
@@ -92,6 +106,13 @@ paper.check(
     cases={f"N = {size}": series(size) for size in (2, 3)},
     tolerance=1e-8,
     note=rf"$\vec{{x}}$ and $X$ are the first {TERMS} terms of $\sum_k A^k \vec{{b}}$ and of $\sum_k A^k B (A^k)^T$, at a load of 1/2.",
+)
+paper.check(
+    "Theorem 3.1 by substitution",
+    r"\sum_{k=0}^{K+1} x_{ki} = \sum_{j=1}^N a_{ij} \sum_{k=0}^K x_{kj} + x_{0i}",
+    follows_from=r"x_{k+1,i} = \sum_{j=1}^N a_{ij} x_{kj}",
+    assume=[r"N \ge 1", r"K \ge 0"],
+    note=r"With $x_{ki}$ an entry of $A^k \vec{b}$: if the series converges, its sum solves 3.12. So does the other solve 3.13, which is linear in $V$.",
 )
 paper.given(
     "3.14",

@@ -29,9 +29,12 @@ with paper.scope():
     alike = derive.solve("token-ring", {"rate": "r", "service": "moments(1, q/r)", "switchover": "det(w)"})
     paper.check(
         "5.2",
-        r"\lim_{h \to 0} h \left[\frac{1}{2} (1+\rho_i) \left(\frac{\tilde{v}_{ii}}{h} + \frac{EC}{h}\right) - \frac{1}{2}\right] = \frac{1}{2} (1+\rho_i)(\tilde{v}_{ii} + EC)",
-        let=CYCLE,
-        note="The left side is $ED_i$: 5.1 for Poisson arrivals, in seconds, as the slot $h$ shrinks.",
+        POISSON,
+        let=[
+            CYCLE,
+            r"ED_i = \lim_{h \to 0} h \left[\frac{1}{2} (1+\rho_i) \left(\frac{\tilde{v}_{ii}}{h} + \frac{EC}{h}\right) - \frac{1}{2}\right]",
+        ],
+        note="From 5.1 for Poisson arrivals, in seconds, as the slot shrinks.",
     )
     paper.check(
         "5.2 on the ring",
@@ -56,15 +59,17 @@ paper.given(
     note="The renewal-reward theorem.",
 )
 paper.note(
-    "The next entries are checked for a given previous cycle $C$, or a given number $Z$ served, of which the means are then taken."
+    "5.6 and 5.7 are checked for a given previous cycle $C$ and a given number $Z$ served. 5.8 then takes their means."
 )
 with paper.scope():
     paper.let("EM_i = m", "EL_i = b", "E[M_i^2] = y + m^2", r"\text{var } M_i = y")
     paper.assume(r"C \ge 0", r"Z \ge 0")
     paper.check(
         "5.4",
-        r"\sum_{j=1}^C EM_i = C \, EM_i",
-        note="The left side is the mean of 2.5, and $Z_i = X_i = Y_i$ by 2.1 and 2.2.",
+        "EZ_i = EY_i = EC_i EM_i",
+        let=[r"EC_i = \sum_{n=0}^K n p_n", r"EY_i = \sum_{n=0}^K p_n \sum_{j=1}^n EM_i", "EZ_i = EY_i"],
+        assume=r"K \ge 0",
+        note="The mean of 2.5, for a cycle of $n$ slots with chance $p_n$. The first link is 2.1 with 2.2.",
     )
     paper.given(
         "5.5",
@@ -81,16 +86,17 @@ with paper.scope():
     )
 paper.check(
     "5.8",
-    rf"\sum_{{n=0}}^K p_n \left[\frac{{1}}{{2}} n \cdot (n-1) EM_i + \frac{{1}}{{2}} n \cdot (\text{{var }} M_i + (EM_i)^2 n - EM_i) EL_i\right] = {TOTAL_WAIT}",
+    f"D = {TOTAL_WAIT}",
     let=[
         "EM_i = m",
         "EL_i = b",
         r"\text{var } M_i = y",
         r"EC = \sum_{n=0}^K n p_n",
         r"E[C_i^2] = \sum_{n=0}^K n^2 p_n",
+        r"D = \sum_{n=0}^K p_n \left[\frac{1}{2} (n^2 - n) m + \frac{1}{2} (y + m^2 n - m) n b\right]",
     ],
     assume=r"K \ge 0",
-    note="The left side is $ED_i^T$: 5.7 in 5.6, for a cycle of $n$ slots with chance $p_n$.",
+    note="$D$ is $ED_i^T$: 5.7 in 5.6, averaged over the cycle.",
 )
 
 paper.section("5.2", "The conservation relation")

@@ -88,6 +88,12 @@ paper.check(
     let=r"\tilde{v}_{ij} = \frac{1}{2} (d_i + d_j) + \frac{t_i}{\rho_i} I(i < j)",
     assume="i < j",
 )
+paper.check(
+    "5.19 on the diagonal",
+    r"\tilde{v}_{ii+1} = \frac{1}{2} (\tilde{v}_{ii} + \tilde{v}_{i+1i+1}) + \frac{t_i}{\rho_i}",
+    let=r"\tilde{v}_{ij} = \frac{1}{2} (d_i + d_j) + \frac{t_i}{\rho_i} I(i < j)",
+    note="It solves the other branch of 5.18 too.",
+)
 RISE = r"2\rho t \left(\frac{\rho_%s}{\rho} - \frac{t_%s}{t} \right)"
 paper.approximation(
     "5.20",
@@ -148,3 +154,12 @@ paper.approximation(
     within=0.03,
     cases=at_loads("9/10", "99/100"),
 )
+with paper.scope():
+    alike = derive.solve("token-ring", {"rate": "r", "service": "moments(1, q/r)", "switchover": "det(w)"})
+    paper.let({"d": alike["var_cycle"].expr / alike["mean_cycle"].expr}, r"\rho_i = r", "t_i = q")
+    paper.assume("r > 0", "q > 0", "w > 0", "N r < 1")
+    paper.check(
+        "5.23 for stations alike",
+        f"d = {FIRST}",
+        note=r"It is then exact: $d$ is derive's $\tilde{v}_{11}$, for any $N$.",
+    )

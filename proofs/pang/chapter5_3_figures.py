@@ -83,7 +83,7 @@ for size, first in ((8, 1), (16, 4)):
             mean.set_xlabel(r"$\rho$")
         panels[0].set_ylabel(r"$E_{\max}$")
         panels[3].set_ylabel(r"$E_{\mathrm{avg}}$")
-        panels[1].legend()
+        panels[2].figure.legend(*panels[2].get_legend_handles_labels(), loc="outside upper center", ncols=5)
 worst = {
     (users, size, power): float(curves(users, size, power)[1].max())
     for users in USERS
@@ -102,13 +102,13 @@ paper.table(
 )
 paper.check(
     "5.23 at its worst",
-    "12 = x",
-    let={"x": 100 * max(worst.values())},
+    r"E_{\max} = 12",
+    let={r"E_{\max}": 100 * max(worst.values())},
     tolerance=0.04,
-    note="The text puts the worst error at 12 per cent; $x$ is the largest in the table.",
+    note="The text puts the worst error at 12 per cent; the left side is the largest in the table.",
 )
 
-paper.section("5.6", "The variances, station by station")
+paper.section("5.6", "The variances of the cycles")
 paper.given(
     "5.39",
     r"\text{var}(\tilde{v}_{ii}) = \frac{1}{Nm^2} \sum_{i=1}^N (\tilde{v}_{ii} - m)^2",
@@ -116,7 +116,7 @@ paper.given(
 )
 for row, users in enumerate(USERS):
     first = 7 + 3 * row
-    caption = rf"Eight stations with {users}: each station's $\tilde{{v}}_{{ii}}$ (above; the curves nearly coincide), and their spread 5.39 (below)."
+    caption = rf"Eight stations with {users}: each station's $\tilde{{v}}_{{ii}}$ (above), and their spread 5.39 (below)."
     with paper.figure(f"Figures 5.{first} to 5.{first + 2}", caption, rows=2, columns=3) as panels:
         for column, power in enumerate((2, 1, 0)):
             variances = curves(users, 8, power)[0]

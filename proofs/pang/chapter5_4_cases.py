@@ -81,7 +81,8 @@ with paper.scope():
         rf"\lim_{{r \to 0}} D = {IDLE}",
         note="$D$ is derive's mean wait for any number of stations alike, each with rate $r$.",
     )
-    silent = derive.solve(
+    paper.check("5.34 in the limit", r"\lim_{r \to 0} D = \frac{1}{2} EW", let="x = 0")
+    slotted = derive.solve(
         "token-ring",
         {"arrivals": "bernoulli(r)", "service": "moments(b, y)", "switchover": "moments(w, w^2 + x)"},
         measures="mean_wait",
@@ -89,58 +90,58 @@ with paper.scope():
     paper.check(
         "5.32 in the limit",
         rf"\lim_{{r \to 0}} D = \lim_{{r \to 0}} \left[{IDLE} + \frac{{1}}{{2}} \left(\frac{{r(1-r) - r}}{{r}} b - 1\right)\right]",
-        let={"D": silent["mean_wait"]},
+        let={"D": slotted["mean_wait"]},
         note="The same with Bernoulli arrivals.",
     )
+    paper.let(r"\rho_i = r b", r"\rho = N r b", r"t = N r y + \frac{(1 - \rho) N x}{EW}", *SHORT)
+    paper.assume("0 < r", "N r b < 1")
+    paper.check("5.27 for stations alike", f"D = {MAIN}", note="It is then exact.")
+    paper.check(
+        "5.26 for stations alike",
+        rf"D = {MAIN} + {SLOTS}",
+        let=[
+            {"D": slotted["mean_wait"]},
+            "EM_i = r",
+            "EL_i = b",
+            r"\text{var } M_i = r - r^2",
+            r"t = N (r y - r^2 b^2) + \frac{(1 - \rho) N x}{EW}",
+            *SHORT,
+        ],
+        note="With Bernoulli arrivals.",
+    )
 
+DOMINANT = {"loads 0.7, 0.007, 0.007": waiting(("7/10", "7/1000", "7/1000"), switchover="det({})")}
+SMALL = {"loads 0.002, 0.2, 0.2, 0.2": waiting(("1/500", "1/5", "1/5", "1/5"), switchover="det({})")}
+ONE_LOADED, ONE_IDLE = r"\rho_k = \rho I(k=1)", r"\rho_k = \frac{\rho}{N-1} I(k>1)"
 paper.note(
-    "The next four are exact in the limit in which the lesser stations have no load at all, and are checked there for every $N$."
+    "Station 1 is the dominant user in 5.35 and 5.36, and the small one in 5.37 and 5.38. Each is exact, for every $N$, where the lesser stations have no load at all."
 )
-with paper.scope():
-    paper.let("EW = w", *SHORT)
-    paper.assume(r"0 < \rho < 1", r"N \ge 2")
-    DOMINANT = r"\rho_k = \rho I(k=1)"
-    paper.check(
-        "5.35",
-        MAIN + r" = \frac{1}{2} \frac{t + EW(1+\rho)}{1-\rho}",
-        let=[DOMINANT, "i = 1"],
-        note="The dominant user.",
-    )
-    paper.check(
+for label, right, stations, cases, loads in (
+    ("5.35", r"\frac{1}{2} \frac{t + EW(1+\rho)}{1-\rho}", r"1 \le i < 2", DOMINANT, ONE_LOADED),
+    (
         "5.36",
-        MAIN + r" = \frac{1}{2} \frac{1+\rho_i}{1+\rho} \frac{t + EW(1+\rho)}{1-\rho}",
-        let=DOMINANT,
-        assume="i > 1",
-        note="The others.",
-    )
-    SMALL = r"\rho_k = \frac{\rho}{N-1} I(k>1)"
-    paper.check(
+        r"\frac{1}{2} \frac{1+\rho_i}{1+\rho} \frac{t + EW(1+\rho)}{1-\rho}",
+        "i > 1",
+        DOMINANT,
+        ONE_LOADED,
+    ),
+    (
         "5.37",
-        MAIN + r" = \frac{1}{2} \frac{1}{1+\rho/(N-1)} \frac{t+EW(1+\rho/(N-1))}{1-\rho}",
-        let=[SMALL, "i = 1"],
-        note="The one small user.",
+        r"\frac{1}{2} \frac{1}{1+\rho/(N-1)} \frac{t+EW(1+\rho/(N-1))}{1-\rho}",
+        r"1 \le i < 2",
+        SMALL,
+        ONE_IDLE,
+    ),
+    ("5.38", r"\frac{1}{2} \frac{t+EW(1+\rho/(N-1))}{1-\rho}", "i > 1", SMALL, ONE_IDLE),
+):
+    paper.approximation(
+        label, rf"{MAIN} \approx {right}", within=0.02, let=[*TOTALS, *SHORT], cases=cases, assume=stations
     )
     paper.check(
-        "5.38",
-        MAIN + r" = \frac{1}{2} \frac{t+EW(1+\rho/(N-1))}{1-\rho}",
-        let=SMALL,
-        assume="i > 1",
-        note="The others.",
-    )
-with paper.scope():
-    paper.let(*TOTALS)
-    paper.approximation(
-        "5.36 on the ring",
-        r"ED_i \approx \frac{1}{2} \frac{1+\rho_i}{1+\rho} \frac{t + EW(1+\rho)}{1-\rho}",
-        within=0.03,
-        cases={"loads 0.7, 0.007, 0.007": waiting(("7/10", "7/1000", "7/1000"), switchover="det({})")},
-        note="At the dominant user this is 5.35.",
-    )
-    paper.approximation(
-        "5.37 on the ring",
-        r"ED_1 \approx \frac{1}{2} \frac{1}{1+\rho/(N-1)} \frac{t+EW(1+\rho/(N-1))}{1-\rho}",
-        within=0.05,
-        cases={"loads 0.002, 0.2, 0.2, 0.2": waiting(("1/500", "1/5", "1/5", "1/5"), switchover="det({})")},
+        f"{label} in the limit",
+        f"{MAIN} = {right}",
+        let=["EW = w", *SHORT, loads],
+        assume=[r"0 < \rho < 1", r"N \ge 2", r"i \in \mathbb{Z}", stations],
     )
 
 paper.section("5.7", "Finite buffers and limited service")
@@ -174,15 +175,15 @@ with paper.scope():
     )
 paper.check(
     "5.43",
-    r"p \, I(|x - m_X| > \delta) \le \frac{p (x - m_X)^2}{\delta^2}",
-    assume=[r"p \ge 0", r"\delta > 0"],
-    note=r"Summed over the values $x$ of $X$, with their chances $p$, this is $\text{Prob}(|X - m_X| > \delta) \le \sigma_X^2/\delta^2$.",
+    r"\sum_{k=1}^K p_k y_k < \frac{\sum_{k=1}^K p_k (x_k - m_X)^2}{\delta^2}",
+    assume=[r"K \ge 1", "p_k > 0", r"\delta > 0", r"y_k < \frac{(x_k - m_X)^2}{\delta^2}"],
+    note=r"$\text{Prob}(|X - m_X| > \delta) < \sigma_X^2/\delta^2$, where $X$ is $x_k$ with chance $p_k$, and $y_k$ is the indicator of the next entry. "
+    "Values equal to the mean add to neither side, so the strict sign needs an $X$ that is not constant.",
 )
 paper.check(
-    "5.43 strictly",
-    r"p \, I(|x - m_X| > \delta) < \frac{p (x - m_X)^2}{\delta^2}",
-    assume=["p > 0", r"\delta > 0", r"x \ne m_X"],
-    note="So the printed strict sign holds, unless $X$ is constant.",
+    "5.43 term by term",
+    r"I(|x - m_X| > \delta) < \frac{(x - m_X)^2}{\delta^2}",
+    assume=[r"\delta > 0", r"x \ne m_X"],
 )
 paper.given(
     "5.44",

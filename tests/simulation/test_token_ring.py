@@ -81,4 +81,13 @@ def test_an_overloaded_run_ends_and_says_that_it_grows(discipline):
 def test_a_silent_ring_ends():
     run = derive.simulate(ring({"rate": 0, "switchover": "exp(1)"}), customers=20_000)
     assert run.agrees
-    assert "mean_wait.1" not in run
+    assert run["mean_wait.1"].estimate == pytest.approx(1, rel=0.02)
+
+
+@pytest.mark.parametrize("switchover", ["det(0)", "det(1)"])
+@pytest.mark.parametrize("discipline", ["gated", "exhaustive"])
+@pytest.mark.parametrize(("key", "form"), [("rate", "{}"), ("arrivals", "bernoulli({})")])
+def test_a_silent_station_has_the_wait_of_a_message_that_might_come(key, form, discipline, switchover):
+    rows = [{key: form.format(rate)} for rate in ("1/8", "0", "1/5")]
+    model = ring(*rows, service="det(2)", switchover=switchover, discipline=discipline)
+    assert_agrees(model, measures="mean_wait.2", customers=100_000)

@@ -50,6 +50,8 @@ def analyse(system: TokenRing, derivation: Derivation, *, exact: bool) -> None:
     )
     if system.stations[0].name:
         add("mean_wait", "mean wait over all messages", "E[W]", measures.overall_wait, default=False)
+    # In symbols the error is only the quotient of two long formulas that are both shown.
+    unasked = {"approx_wait": traffic.all_gated, "approx_error": traffic.all_gated and traffic.load.is_number}
     for name, (meaning, symbol, default) in _OF_A_STATION.items():
         for i, station in enumerate(system.stations):
             derivation.measure(
@@ -57,7 +59,7 @@ def analyse(system: TokenRing, derivation: Derivation, *, exact: bool) -> None:
                 f"{meaning}, at {station.name or 'each station'}",
                 label(symbol, station.name) if station.name else label(symbol.replace("@", "i")),
                 partial(told, name, partial(getattr(measures, name), i)),
-                default=default and (traffic.all_gated or not name.startswith("approx")),
+                default=unasked.get(name, default),
                 domain=[n > derivation.expand(measures.mean_polled(i))] if name == "overflow_bound" else [],
                 approximate=_APPROXIMATION if name == "approx_wait" else None,
             )

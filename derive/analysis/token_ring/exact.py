@@ -24,7 +24,8 @@ MAX_SYMBOLIC_STATIONS = 12
 # The terms that the determinant would have as a dense polynomial in the symbols of the loads.
 MAX_SYMBOLIC_TERMS = 2_000
 MAX_EXACT_THIRD_MOMENTS = 8
-MAX_SYMBOLIC_THIRD_MOMENTS = 3
+# By the number of stations, the most symbols that the loads may hold.
+MAX_SYMBOLS_IN_THIRD_MOMENTS = {1: 8, 2: 4, 3: 1}
 
 
 class ExactWindows:
@@ -78,13 +79,16 @@ class ExactWindows:
     @cached_property
     def _for_third_moments(self) -> "ExactWindows | FloatWindows":
         third = ExactWindows(self.traffic, third=True)
-        if self.size <= (MAX_SYMBOLIC_THIRD_MOMENTS if third.field.generators else MAX_EXACT_THIRD_MOMENTS):
+        if not third.field.generators:
+            if self.size <= MAX_EXACT_THIRD_MOMENTS:
+                return third
+        elif self._symbols_in_loads <= MAX_SYMBOLS_IN_THIRD_MOMENTS.get(self.size, -1):
             return third
         if all(generator.is_number for generator in third.field.generators):
             return FloatWindows(self.traffic)
         raise LimitError(
-            f"third moments with symbols are limited to {MAX_SYMBOLIC_THIRD_MOMENTS} stations",
-            fix="Give every symbol a value.",
+            "the variance of the wait in symbols is limited to 2 stations, or 3 with one symbol in the loads",
+            fix="Give more symbols values.",
         )
 
     @cached_property
@@ -98,10 +102,18 @@ class ExactWindows:
         triples = list(combinations_with_replacement(range(self.size), 3))
         carried = _products(cycle.earlier, triples)
         added = moments.added(cycle, *np.array(triples).T)
-        joint = np.array(_solve((self._identity(len(triples)) - carried).tolist(), list(added)))
-        own = np.arange(self.size)
+        own, matrix = np.arange(self.size), self._identity(len(triples)) - carried
         earlier = _products(start.earlier, [(i, i, i) for i in range(self.size)])
-        return moments.added(start, own, own, own) + earlier @ joint
+        if self.field.generators:
+            # From the left, elimination meets only the symbols of the loads.
+            past = np.array([_solve(matrix.T.tolist(), list(row)) for row in earlier]) @ added
+        else:
+            past = earlier @ np.array(_solve(matrix.tolist(), list(added)))
+        return moments.added(start, own, own, own) + past
+
+    @property
+    def _symbols_in_loads(self) -> int:
+        return len(Field(self.traffic.gains).generators)
 
     def _identity(self, size: int) -> Array:
         return np.array([[self.field(int(i == j)) for j in range(size)] for i in range(size)])
@@ -112,7 +124,7 @@ class ExactWindows:
                 what = f"exact fractions are limited to {MAX_EXACT_STATIONS} unequal stations"
                 raise LimitError(what, fix="Ask for floats, with --float.")
             return
-        symbols = len(Field(self.traffic.gains).generators)
+        symbols = self._symbols_in_loads
         terms = comb(comb(self.size + 1, 2) + symbols, symbols)
         if self.size > MAX_SYMBOLIC_STATIONS or terms > MAX_SYMBOLIC_TERMS:
             raise LimitError(

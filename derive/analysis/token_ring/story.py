@@ -194,8 +194,8 @@ def _windows(measures: Measures) -> None:
 
 def _conservation(measures: Measures) -> None:
     traffic = measures.traffic
-    weights, conserved = laws.conservation(traffic)
-    if len(weights) <= SMALL_RING:
+    if len(traffic.loads) <= SMALL_RING:
+        weights, conserved = laws.conservation(traffic)
         left = traffic.ring.copies * sp.Add(*(weight * _WINDOW[p + 1] for p, weight in enumerate(weights)))
         formulas = [equation(left, conserved)]
     else:

@@ -146,6 +146,7 @@ def test_the_difference_equation_holds_for_the_covariances_in_the_steps():
 
     far, near, diagonal = solution.step("difference-equation").formulas[2:]
     for formula in (far[0], near, diagonal):
+        assert not formula.has(sp.KroneckerDelta)
         residual = (formula.lhs - formula.rhs).subs({sp.Symbol("i"): 1, sp.Symbol("j"): 3})
         assert residual.xreplace({x: value(x) for x in residual.atoms(sp.Indexed)}) == 0
 
@@ -190,6 +191,8 @@ def test_sizes_past_the_limits_are_refused_with_advice():
         exact(ring(station("1/900", count=128), station("1/7")), "mean_wait.2")
     with pytest.raises(LimitError, match="values"):
         exact(ring(*(station(f"a{k}") for k in range(6))), "mean_wait.1")
+    with pytest.raises(LimitError, match="2 stations"):
+        exact(ring(*(station(f"a{k}") for k in range(3))), "var_wait.1")
 
 
 def test_the_variance_of_a_long_rings_wait_is_a_float_with_its_error():
