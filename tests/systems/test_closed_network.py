@@ -42,6 +42,13 @@ def test_a_chain_may_share_a_stations_name():
 ONE = {"population": 1, "route": ["a"]}
 
 
+def test_a_chain_that_would_hold_a_preempting_server_for_ever_is_refused():
+    model = network(ONE, {"discipline": "lcfs"})
+    model["chain"].append({"name": "d", "population": 1, "route": ["a", "b"]})
+    with pytest.raises(InputError, match="never leaves 'a'"):
+        derive.load(model)
+
+
 @pytest.mark.parametrize(
     ("model", "message"),
     [

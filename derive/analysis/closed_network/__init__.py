@@ -23,6 +23,7 @@ def solved(network: ClosedNetwork, derivation: Derivation, *, exact: bool) -> tu
     reduction.require_stable(derivation)
     if network.method != "balance":
         reduction.require_product_form()
+        reduction.require_overtaking()
         story.demands(reduction, derivation)
     if network.method in ("auto", "convolution", "mva"):
         story.product_form(reduction, derivation)

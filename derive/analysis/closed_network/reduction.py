@@ -72,6 +72,21 @@ class Reduction:
                 fix=f'Use `derive simulate`{other}; or give the station discipline = "ps" if it is shared.',
             )
 
+    def require_overtaking(self) -> None:
+        """Customers who pass only between stacks may never change order; product form averages orders."""
+        stations, first_at = self.network.stations, dict[int, str]()
+        for chain in self.network.chains:
+            places = sorted({stage.station for stage in chain.stages})
+            if not chain.least or any(stations[i].discipline != "lcfs" for i in places):
+                continue
+            for i in places:
+                if first_at.setdefault(i, chain.name) != chain.name:
+                    raise UnavailableError(
+                        f"the network may have no product form: '{first_at[i]}' and '{chain.name}' visit "
+                        "only preempting stations, where they may keep their first order for ever",
+                        fix='Use method=balance or `derive simulate`, or give a station discipline = "ps".',
+                    )
+
     def speeds_left(self, i: int, most: int) -> list[Element] | None:
         """What a station's speeds are to 1, 2, ... `most` customers of bounded chains."""
         of, rates = self.arithmetic, self.network.stations[i].work_rates

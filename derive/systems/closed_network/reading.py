@@ -42,6 +42,8 @@ def describe(table: Table) -> ClosedNetwork:
     by_demand = {place for row in chain_rows.values() for place in row.table("demand")}
     stations = tuple(_station(name, row, name in by_demand) for name, row in rows.items())
     network = ClosedNetwork(stations, chains, method=table.choice("method", METHODS, "auto"))
+    for chain, row in zip(chains, chain_rows.values(), strict=True):
+        _refuse_starvation(chain, network, row)
     return _bounded(network, table) if "total_population" in table else network
 
 
@@ -81,6 +83,16 @@ def _chain(name: str, row: Table, routes: Routes) -> Chain:
         return Chain(name, routes.stages(row, closed=True), population, population)
     least, most = _bounds(row, "population") if "population" in row else (0, None)
     return Chain(name, routes.stages(row, closed=False), least, most, row.number("rate", "positive"))
+
+
+def _refuse_starvation(chain: Chain, network: ClosedNetwork, row: Table) -> None:
+    """One who comes straight back to a preempting station is served for ever, whatever product form says."""
+    place, *elsewhere = {stage.station for stage in chain.stages}
+    station = network.stations[place]
+    others = (stage.station for c in network.chains if c is not chain and c.most != 0 for stage in c.stages)
+    if chain.least and not elsewhere and station.discipline == "lcfs" and place in others:
+        what = f"this chain never leaves '{station.name}', so those whom it preempts are never served"
+        raise row.error(None, what, 'Give the station discipline = "ps", or the chain a second station.')
 
 
 def _bounds(row: Table, key: str) -> tuple[int, int]:

@@ -145,6 +145,15 @@ def test_no_product_form_is_said_and_the_balance_equations_still_answer():
     )
 
 
+def test_customers_who_can_never_change_order_are_not_averaged_over_orders():
+    chains = [{"name": name, "population": 1, "demand": {1: 1, 2: 1}} for name in ("a", "b")]
+    model = network([{"discipline": "lcfs"}] * 2, *chains)
+    with pytest.raises(UnavailableError, match="keep their first order"):
+        derive.solve(model)
+    found = values(model, ["mean_number.1.a", "mean_number.1.b"], method="balance")
+    assert sorted(found.values()) == [sp.Rational(1, 3), sp.Rational(2, 3)]
+
+
 def test_the_running_recursions_are_typeset():
     text = derive.export(
         network([{}, {}], {"name": "c", "population": 2, "demand": {1: 1, 2: 2}}), to="algorithm"
