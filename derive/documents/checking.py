@@ -86,7 +86,7 @@ def check_claims(
 
 
 def _several(items: Paths) -> list[str]:
-    return [os.fspath(items)] if isinstance(items, str | os.PathLike) else list(map(os.fspath, items))
+    return [os.fspath(items)] if isinstance(items, str | os.PathLike) else [os.fspath(item) for item in items]
 
 
 def _documents(paths: Paths) -> list[Path]:

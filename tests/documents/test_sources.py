@@ -36,6 +36,10 @@ def links(path):
         "\\begin{gather*}\na = b \\\\\nb = c\n\\end{gather*}",
         "\\[\\begin{aligned}\na &= b \\\\\n&= c.\n\\end{aligned}\\]",
         "$$\na = b\n= c\n$$",
+        "$$\na = b = \\ldots\n= c\n$$",
+        "\\[\\begin{cases}\na = b \\\\\nb = c\n\\end{cases}\\]",
+        "\\[\\left\\{\\begin{array}{l}\na = b \\\\\nb = c\n\\end{array}\\right.\\]",
+        "\\begin{align}\na &= \\alert<2>{b} \\pause \\\\\n\\uncover<3->{&= c}\n\\end{align}",
         "$$\na = b$$\n$$= c$$",
     ],
 )
@@ -117,6 +121,10 @@ def test_code_and_prices_are_not_mathematics(write):
         One costs $7 an hour when $d = 4$.
     """
     assert formulas(write("a.Rmd", text)) == ["d=4"]
+
+
+def test_markdowns_escapes_are_undone(write):
+    assert formulas(write("a.md", r"\\[ x\_1 = 2 \* \text{a\_b} \\]")) == [r"x_1=2*\text{a\_b}"]
 
 
 def test_dialects_of_markdown_label_their_displays(write):

@@ -65,7 +65,7 @@ def _readable(plan: Plan, grounds: Grounds) -> Dialogue[Grounds]:
     for part in ("definitions", "values", "ranges", "premises"):
         kept[part] = ()
         for fact in getattr(grounds, part):
-            alone = claim_of(plan, Grounds(**{part: (fact,)}, names=grounds.names), "0 = 0")  # type: ignore[arg-type]
+            alone = claim_of(plan, Grounds(**{part: (fact,)}, names=grounds.names), "0 = 0")
             required = fact.declared or (plan.role is Role.CLAIM and fact in plan.cited)
             if required or (yield Question("guess", alone)).status is not Status.UNREADABLE:
                 kept[part] += (fact,)

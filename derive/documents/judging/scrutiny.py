@@ -91,7 +91,7 @@ def _name(name: sp.Basic) -> str:
 
 def _key(name: sp.Basic) -> str:
     if isinstance(name, sp.Indexed | b.FamilyName):
-        return f"{getattr(name, 'base', name).name}_*"
+        return f"{(name.base if name.is_Indexed else name).name}_*"
     return name.name if name.is_Symbol else f"{name.name}()"
 
 

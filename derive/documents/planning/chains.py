@@ -127,8 +127,13 @@ def _side(node: Node, source: str) -> Side:
 def _chain(node: Node, source: str, formula: Formula) -> Chain:
     if node.kind != "chain":
         return Chain([_side(node, source)], [], (node.start, node.end))
-    signs = [Sign(s.text, source[s.start : s.end], formula.places[s.start]) for s in node.children[1::2]]
-    return Chain([_side(side, source) for side in node.children[::2]], signs, (node.start, node.end))
+    parts = list(node.children)
+    # In `a = b = ... = z` the dots stand for links that the author left out.
+    for at in range(len(parts) - 3, 1, -2):
+        if parts[at].kind == "dots" and parts[at - 1].text == parts[at + 1].text:
+            del parts[at - 1 : at + 1]
+    signs = [Sign(s.text, source[s.start : s.end], formula.places[s.start]) for s in parts[1::2]]
+    return Chain([_side(side, source) for side in parts[::2]], signs, (node.start, node.end))
 
 
 def _qualify(chains: list[Chain], condition: Node, source: str, formula: Formula) -> None:

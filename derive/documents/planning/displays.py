@@ -183,9 +183,6 @@ class DisplayPlanner:
             plan.role = Role.LINK
 
     def _cite(self, plan: Plan, cited: list[Chain]) -> None:
-        links = [
-            (chain, at) for chain in cited for at, sign in enumerate(chain.signs) if sign.relation != "approx"
-        ]
         plan.cited = tuple(
             Fact(
                 chain.link(left, "=" if sign.relation in EQUALITIES else sign.text, right),
@@ -193,8 +190,9 @@ class DisplayPlanner:
                 sign.place,
                 plan.moment,
             )
-            for chain, at in links
-            for left, right, sign in [(*chain.sides[at : at + 2], chain.signs[at])]
+            for chain in cited
+            for left, sign, right in zip(chain.sides, chain.signs, chain.sides[1:], strict=False)
+            if sign.relation != "approx"
         )
         plan.cited_heads = tuple(head_of(c.sides[0].node).identity for c in cited if is_head(c.sides[0].node))
 

@@ -70,10 +70,12 @@ def functions_and_families(names: Names) -> Names:
 def head_of(node: Node, value: Node | None = None) -> Head:
     used = {part.text for part in walk(value) if part.kind == "name"} if value else set()
     if node.kind == "quantity":
-        name = quantity_name(node)
+        whole = quantity_name(node)
         small = {part.text for part in walk(node) if part.kind == "name"} & (INDEX_LETTERS | used)
         parameters = frozenset(letter for letter in small if len(letter) == 1 and letter.islower())
-        return Head(name, frozenset([name, *([_kind_of(node)] if parameters else [])]), name, "", parameters)
+        return Head(
+            whole, frozenset([whole, *([_kind_of(node)] if parameters else [])]), whole, "", parameters
+        )
     call, name = node.kind == "call", unfolded(node.children[0] if node.kind == "call" else node)
     suffix, full, family = "()" * call, full_name(name), family_name(name)
     letters = {part.text for script in name.children for part in walk(script) if part.kind == "name"}

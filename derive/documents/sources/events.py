@@ -5,7 +5,12 @@ from dataclasses import dataclass
 from typing import NamedTuple, TypeAlias
 
 DISPLAYS = frozenset(
-    "equation align alignat flalign eqnarray gather multline displaymath IEEEeqnarray dmath".split()  # noqa: SIM905
+    "equation align alignat flalign eqnarray gather multline displaymath "  # noqa: SIM905
+    "IEEEeqnarray dmath empheq".split()
+)
+_BRACED_SYSTEM = re.compile(
+    r"(?:\s|\\,|\\label\{[^{}]*\})*(?:(\\left\\\{)(?=\s*\\begin).*(\\right\.)|\\begin\{(cases)\}.*\\end\{(cases)\})",
+    re.DOTALL,
 )
 
 
@@ -76,9 +81,20 @@ Event: TypeAlias = Formula | Directive | Prose | Boundary
 def formula(
     pieces: list[Piece], start: Place, *, displayed: bool, label: str = "", fault: str = ""
 ) -> Formula:
-    texts, places = [], []
+    texts: list[str] = []
+    places: list[Place] = []
     for piece in pieces:
         glued = texts and piece.text[:1].isalpha() and re.fullmatch(r"\\[A-Za-z]+", texts[-1])
         texts.append(" " * bool(glued) + piece.text)
         places += [piece.place] * len(texts[-1])
-    return Formula("".join(texts), (*places, places[-1] if places else start), displayed, label, fault)
+    return Formula(
+        _unbraced("".join(texts)), (*places, places[-1] if places else start), displayed, label, fault
+    )
+
+
+def _unbraced(text: str) -> str:
+    """A system of equations without the brace before it. Every character keeps its position."""
+    if system := _BRACED_SYSTEM.match(text):
+        for start, end in (system.span(group) for group in range(1, 5) if system[group]):
+            text = text[:start] + ("split" if system[3] else " " * (end - start)) + text[end:]
+    return text

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
-from derive.documents.sources.events import Piece
+from derive.documents.sources.events import Piece, Place
 from derive.documents.sources.pieces import Stream, joined, pieces_of
 from derive.notation.reading.vocabulary import MEANINGS
 
@@ -34,6 +34,16 @@ _ARGUMENTS = {
 # What a document means by these is their structure, however it restyles them.
 _STRUCTURAL = frozenset((r"\begin", r"\end", r"\[", r"\]", r"\(", r"\)", r"\label", r"\section", r"\input"))
 
+# What the packages beamer, siunitx and physics mean, as far as the mathematics goes.
+_OF_PACKAGES = {
+    **dict.fromkeys((r"\pause", r"\xspace"), ""),
+    **dict.fromkeys((r"\alert", r"\uncover", r"\visible", r"\onslide", r"\num"), "#1"),
+    r"\SI": r"#1 \text{ #2}",
+    r"\dv": r"\frac{d #1}{d #2}",
+    r"\pdv": r"\frac{\partial #1}{\partial #2}",
+}
+_OVERLAY = re.compile(r"\s*<[-+.,\d ]*>")
+
 
 @dataclass(frozen=True)
 class Macro:
@@ -41,11 +51,15 @@ class Macro:
     defaults: tuple[tuple[Piece, ...] | None, ...] = ()
     """For each argument, its default if it is optional."""
     starred: bool = False
+    has_overlay: bool = False
 
 
 class Macros:
     def __init__(self) -> None:
-        self.defined: dict[str, Macro] = {}
+        self.defined = {
+            name: Macro(tuple(pieces_of(body, [Place("", 0)])), (None,) * body.count("#"), has_overlay=True)
+            for name, body in _OF_PACKAGES.items()
+        }
         self._runaways: set[str] = set()
 
     def expanded(self, stream: Stream) -> Iterator[Piece]:
@@ -101,6 +115,9 @@ class Macros:
     def _applied(self, macro: Macro, use: Piece, stream: Stream) -> list[Piece]:
         if macro.starred and not stream.accept("*"):
             stream.optional()
+        if macro.has_overlay and stream.waiting and (overlay := _OVERLAY.match(stream.waiting[-1].text)):
+            rest = stream.waiting.pop()
+            stream.push([rest._replace(text=rest.text[overlay.end() :])])
         arguments = []
         for default in macro.defaults:
             given = stream.argument() if default is None else stream.optional()
@@ -168,7 +185,7 @@ def _command(stream: Stream) -> Macro:
 
 def _primitive(stream: Stream) -> Macro | None:
     """A `\\def`. One with delimited parameters is left undefined, so that its uses are unreadable."""
-    parameters = []
+    parameters: list[str] = []
     while stream.peek() and not stream.peek().startswith("{") and len(parameters) < 40:
         parameters.append(joined(stream.character()))
     body = _body(stream.argument())

@@ -104,9 +104,10 @@ class MarkdownReader:
         if mark["display"] or mark["environment"]:
             return (yield from self._display(mark))
         if mark["definition"]:
-            end = re.compile(r"\n\s*\n|\$|\Z").search(self.text, mark.end())
-            yield from self._definitions_in(mark.start(), end.start() if end else mark.end())
-            return end.start() if end else mark.end()
+            stop = re.compile(r"\n\s*\n|\$|\Z").search(self.text, mark.end())
+            end = stop.start() if stop else mark.end()
+            yield from self._definitions_in(mark.start(), end)
+            return end
         if mark["directive"]:
             yield expanded_directive(mark["directive"], self.places[line], self.macros)
         elif mark["part"]:
@@ -149,6 +150,8 @@ class MarkdownReader:
     def _formula(self, body: str, line: int, *, displayed: bool, label: str = "") -> Iterator[Event]:
         body = re.sub("|".join(_ENTITIES), lambda entity: _ENTITIES[entity[0]], body)
         body = re.sub(r"\(\\#(eq:[\w:.-]+)\)", r"\\label{\1}", body)
+        # Authors escape these to keep Markdown's emphasis out of a formula.
+        body = re.sub(r"(\\text\w*\{[^{}]*\}|\\\\)|\\([_*])", lambda found: found[1] or found[2], body)
         body = re.sub(r"(?<=[0-9])%", r"\\%", body)
         places = self.places[line : line + body.count("\n") + 1] or self.places[-1:]
         pieces = list(self.macros.expanded(Stream(pieces_of(body, places))))

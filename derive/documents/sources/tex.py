@@ -103,7 +103,8 @@ class TexReader:
             opener = "$$" if text == "$" and _takes_dollar(stream) else text
             yield from self._mathematics(piece, _CLOSERS[opener], pieces, stream)
         elif text == r"\begin" and name.rstrip("*") in (*DISPLAYS, "math"):
-            if name.rstrip("*") in ("alignat", "IEEEeqnarray"):
+            if name.rstrip("*") in ("alignat", "IEEEeqnarray", "empheq"):
+                stream.optional()
                 stream.argument()
             yield from self._mathematics(piece, name, pieces, stream)
         elif text == r"\begin" and name in _PICTURES:
