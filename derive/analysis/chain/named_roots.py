@@ -1,5 +1,7 @@
 """How formulas in the roots of a kernel are written: in radicals, or in a name that the steps define."""
 
+from math import prod
+
 import sympy as sp
 
 from derive.analysis.chain.kernel import Kernel, Roots
@@ -26,7 +28,9 @@ class NamedRoots:
         are_rational = all(
             field.formula(c).is_Rational for r in kernel.roots for c in field.powers(r.polynomial, z)
         )
-        if are_rational and any(field.leading(roots.polynomial, z)[0] > 2 for roots in kernel.roots):
+        self._degree = prod(field.leading(roots.polynomial, z)[0] for roots in kernel.roots)
+        # One or two square roots are clearer as they are.
+        if are_rational and self._degree != 1 and (len(kernel.roots), self._degree) not in ((1, 2), (2, 4)):
             groups = [(polynomial_at(field, roots.polynomial, z, {}), roots.names) for roots in kernel.roots]
             self._numbers = field_of_roots(groups)
         elif not chain.parameters and any(roots.closed is None for roots in kernel.roots):
@@ -34,7 +38,7 @@ class NamedRoots:
 
     @property
     def are_brief(self) -> bool:
-        return self._numbers is None or self._numbers.minimal.degree() <= 4
+        return self._numbers.minimal.degree() <= 4 if self._numbers else self._degree <= 2
 
     def formula(self, field: Field, element: Ratio) -> sp.Expr:
         """Shortened by the roots' own equations. The roots are still nameless in it."""

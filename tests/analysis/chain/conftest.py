@@ -4,8 +4,10 @@ import math
 import tomllib
 from fractions import Fraction
 from pathlib import Path
+from types import SimpleNamespace
 
 import numpy as np
+import pytest
 from scipy import sparse
 from scipy.sparse.linalg import splu
 
@@ -61,3 +63,22 @@ def expectations(case):
         found[f"var_{name}"] = (values - mean) ** 2 @ probabilities
         laws[name] = values, probabilities
     return found, laws
+
+
+def pytest_generate_tests(metafunc):
+    """Every chain is solved in numbers each day. In symbols, and by simulation, every fourth is."""
+    for argument, names in {
+        "name": list(CHAINS),
+        "sampled": list(CHAINS),
+        "symbolic": [name for name, case in CHAINS.items() if case.get("symbolic")],
+    }.items():
+        if argument in metafunc.fixturenames:
+            slow = [pytest.mark.slow] * (argument != "name")
+            metafunc.parametrize(
+                argument, [pytest.param(n, marks=slow if k % 4 else []) for k, n in enumerate(names)]
+            )
+
+
+@pytest.fixture
+def reference():
+    return SimpleNamespace(chains=CHAINS, model=model, expectations=expectations)
