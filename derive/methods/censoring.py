@@ -147,7 +147,7 @@ def _censor(
 
 @njit(cache=True, nogil=True)
 def _restore(starts: NDArray[np.int64], later: NDArray[np.uint32], inward: Floats, leaving: Floats) -> Floats:
-    """Put the states back, last first. Exponents are kept apart, so that no valley between two peaks underflows."""
+    """Put the states back, last first. Exponents are kept apart, so that no valley underflows."""
     size, nothing = len(leaving), -(2**30)
     fractions, exponents = np.ones(size), np.zeros(size, np.int64)
     for k in range(size - 2, -1, -1):

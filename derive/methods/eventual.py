@@ -15,7 +15,7 @@ class UnsettledError(ArithmeticError):
 
 @lru_cache(maxsize=4096)
 def eventually(formula: sp.Basic, index: sp.Symbol) -> tuple[sp.Basic, int]:
-    """The formula with every comparison, min, max and bar decided, and a whole number from which that holds."""
+    """The formula with each comparison, min, max and bar decided, and the index from which that holds."""
     if not formula.args or not formula.has(index):
         return formula, 0
     if isinstance(formula, sp.Piecewise):
@@ -40,7 +40,7 @@ def eventually(formula: sp.Basic, index: sp.Symbol) -> tuple[sp.Basic, int]:
 
 
 def eventual_sign(formula: sp.Expr, index: sp.Symbol) -> tuple[int, int]:
-    """The sign that a rational function of the index alone keeps from some whole number on, and that number."""
+    """The sign that a rational function of the index keeps from some whole number on, and that number."""
     if formula.free_symbols - {index} or not formula.is_rational_function(index):
         raise UnsettledError
     top, bottom = formula.as_numer_denom()

@@ -1,4 +1,4 @@
-"""One real algebraic number, in which the symmetric functions of chosen roots of polynomials are polynomials."""
+"""One real algebraic number, in which the symmetric functions of some roots are polynomials."""
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
@@ -68,7 +68,7 @@ class NumberField:
 
 
 def field_of_roots(groups: Sequence[tuple[fmpq_poly, Sequence[sp.Symbol]]]) -> NumberField:
-    """Each group is an irreducible polynomial, and names for the symmetric functions of its roots in the unit disc.
+    """A group is an irreducible polynomial, and names for the symmetric functions of its roots in the disc.
 
     The generator is a sum of those functions. Its conjugates come from every other choice of as many
     roots, so the polynomial that has them all, and those that interpolate through them, are integral.

@@ -101,7 +101,8 @@ class AffineRatesLaw(LevelLaw):
             except UnavailableError:
                 continue
         reason = (
-            "Differentiate these equations at 1, as often as is needed. With the probabilities adding up to 1, "
+            "Differentiate these equations at 1, as often as is needed. With the probabilities "
+            "adding up to 1, "
             "that gives linear equations between the moments, which fix some of them."
         )
         narrator.step("moments", reason, shown)

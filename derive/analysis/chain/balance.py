@@ -20,7 +20,8 @@ def explain_balance(chain: Chain, graph: Graph, derivation: Derivation) -> None:
     size, names = len(graph.states), ", ".join(map(str, chain.symbols))
     derivation.step(
         "stability",
-        f"The chain ends up in one closed class of {size:,} state{'s' * (size > 1)} ({names}), so it is always "
+        f"The chain ends up in one closed class of {size:,} state{'s' * (size > 1)} ({names}), "
+        f"so it is always "
         "stable. Write pi for their long-run probabilities.",
     )
     if size > STATES_SHOWN:
@@ -33,7 +34,8 @@ def explain_balance(chain: Chain, graph: Graph, derivation: Derivation) -> None:
         leaving[graph.states[source]] += rate
     derivation.step(
         "balance",
-        "In the steady state the flow out of each state equals the flow into it, and the probabilities add up to 1.",
+        "In the steady state the flow out of each state equals the flow into it, and the "
+        "probabilities add up to 1.",
         *(equation(leaving[state] * probability(state), inflow[state]) for state in inflow if size > 1),
         equation(sp.Add(*map(probability, inflow)), sp.S.One),
     )
@@ -44,7 +46,8 @@ def explain_rules(chain: Chain, derivation: Derivation) -> None:
     outflow = (chain.valued(rule.named_rate) * _where(_fires(chain, rule)) for rule in chain.transitions)
     derivation.step(
         "balance",
-        "In the steady state the flow out of each state equals the flow into it, and the probabilities add up "
+        "In the steady state the flow out of each state equals the flow into it, and the "
+        "probabilities add up "
         "to 1. Here ind(C) is 1 where C holds and 0 elsewhere, and pi is 0 outside the ranges.",
         equation(
             sp.Add(*outflow) * probability(chain.symbols),

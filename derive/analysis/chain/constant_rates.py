@@ -137,7 +137,8 @@ class ConstantRatesLaw(LevelLaw):
         narrator.explain_transform(field)
         narrator.step(
             "kernel",
-            "These are linear in the generating functions. Solved, they have the unknown probabilities in their "
+            "These are linear in the generating functions. Solved, they have the unknown "
+            "probabilities in their "
             "numerators, over this denominator.",
             [
                 equation(

@@ -85,6 +85,8 @@ class FirstOrder:
         )
         narrator.step(
             "differential",
-            "One differential equation is left.",
+            "Put that back, and one differential equation is left."
+            if others
+            else "Solve for the derivative.",
             [equation(function.diff(z), field.formula(self.rate) * function)],
         )

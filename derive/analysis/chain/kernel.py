@@ -1,4 +1,4 @@
-"""The denominator of a chain's generating functions, split into its parts inside and outside the unit disc."""
+"""The generating functions' denominator, split into its parts inside and outside the unit disc."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass

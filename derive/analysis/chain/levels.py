@@ -33,7 +33,7 @@ class Cell(NamedTuple):
 
 @dataclass(frozen=True)
 class Move:
-    """A transition from every level that is high enough. It jumps by `step`, or resets the level to `step`."""
+    """A transition from every high level. It jumps by `step`, or resets the level to `step`."""
 
     source: Phase
     target: Phase

@@ -78,7 +78,12 @@ class Measures:
         return str(label("@", name).name)
 
     def mean(self, name: str, quantity: sp.Expr, symbol: sp.Expr) -> Answer:
-        reason = "A mean comes from the generating functions and their derivatives at 1."
+        is_first = all(not step.key.startswith("mean_") for step in self.derivation.steps)
+        reason = (
+            "Means come from the generating functions and their derivatives at 1."
+            if is_first
+            else "Likewise:"
+        )
         return self._answer(
             f"mean_{name}",
             reason,
@@ -103,7 +108,7 @@ class Measures:
                 return law.mean(at**quantity)
             return law.pgf(quantity)
 
-        reason = "Weigh each state by the power that the quantity gives it."
+        reason = "Adding the phases gives the generating function."
         written = partial(self.law.in_functions, quantity, generating=True)
         return self._answer(f"pgf_{name}", reason, symbol, ask, written)
 

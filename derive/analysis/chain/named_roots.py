@@ -79,8 +79,10 @@ class NamedRoots:
         if name.is_Symbol:
             self.derivation.step(
                 "roots-1",
-                "The denominator has irrational roots on both sides of the unit circle. What is needed of them "
-                f"is a polynomial in one algebraic number, the root near {numbers.generator.evalf(6)} of this equation.",
+                "The denominator has irrational roots on both sides of the unit circle. What is "
+                "needed of them "
+                f"is a polynomial in one algebraic number, the root near {numbers.generator.evalf(6)} "
+                f"of this equation.",
                 equation(numbers.polynomial(numbers.minimal, name), sp.S.Zero),
             )
 

@@ -79,7 +79,8 @@ class Narrator:
         ]
         self.derivation.step(
             "kolmogorov",
-            "Each probability gains what flows into its state, and loses what flows out: Kolmogorov's forward "
+            "Each probability gains what flows into its state, and loses what flows out: "
+            "Kolmogorov's forward "
             "equations." + " A probability with a negative index is 0." * reaches_below,
             *forward,
         )
@@ -145,7 +146,7 @@ class Narrator:
         summed = transformed(tail, field, 0)[0] if self.shows_low else {}
         self.step(
             "transform",
-            "Multiply each level's balance equations by its power in the generating functions, and sum over the levels.",
+            "Weigh each level's balance equations as in these series, and sum over the levels.",
             (self._two_sided(form, phase, field) for phase, form in sorted(summed.items())),
         )
 

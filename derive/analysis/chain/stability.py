@@ -147,7 +147,7 @@ def _condition(
 
 
 def _raabe(drift: Drift) -> tuple[sp.Expr, sp.Expr]:
-    """Where births and deaths nearly balance, the product form converges if its terms fall faster than 1/j."""
+    """Where births and deaths nearly balance, the product form's terms must fall faster than 1/j."""
     level = drift.field(drift.index)
     excess = level * (drift.field.substitute(drift.down, drift.index, level + 1) / drift.up - 1) - 1
     order, lead = drift.growth(excess) if excess else (-1, sp.S.Zero)

@@ -101,7 +101,7 @@ class Graph:
     def closed_classes(self, in_core: Callable[[State], bool] | None = None) -> list["Graph"]:
         core = in_core and [node for node, state in enumerate(self.states) if in_core(state)]
         classes = closed_classes(len(self.states), self.sources, self.targets, core or None)
-        # Two are enough to show that there is no single steady state. Those that surely are closed come first.
+        # Two are enough to rule out a single steady state. Those that surely are closed come first.
         return [
             self._only(nodes)
             for nodes in sorted(classes, key=lambda nodes: not self.leaks.isdisjoint(nodes))[:2]

@@ -25,7 +25,7 @@ _SETTLING = 0.9
 
 
 class TruncatedLaw(Law):
-    """`stable` says that the chain is known to be. `reach` is a distance within which its rules still change."""
+    """`stable` says that the chain is known to be. Within `reach` of the start, its rules still change."""
 
     is_numeric = True
 
@@ -116,7 +116,7 @@ class TruncatedLaw(Law):
         )
 
     def _nearness(self, cut: Distribution, radii: Sequence[int]) -> list[float]:
-        """For each variable, the probability of the states in the outer quarter, and of those that leap the cut."""
+        """For each variable, the probability of the outer quarter, and of the states that leap the cut."""
         import numpy as np
 
         states, leaks, found = np.array(cut.states), sorted(cut.leaks), []
@@ -135,7 +135,8 @@ class TruncatedLaw(Law):
         name = self.chain.symbols[self._axes[worst]]
         if crowded and not self.stable:
             return UnstableError(
-                f"the system appears to be unstable, with no steady state: however far out {name} is cut off, "
+                f"the system appears to be unstable, with no steady state: however far out {name} is "
+                f"cut off, "
                 f"up to {radii[worst]:,} from its start, the chain stays near the cut",
                 fix="Lower the load, or give it a finite range.",
             )
@@ -157,7 +158,8 @@ class TruncatedLaw(Law):
             "the cut out until the answers stop changing.",
         )
         self.derivation.notes.append(
-            f"The numeric answers are for the chain cut off to {ranges} ({size:,} states), which is near a cut "
+            f"The numeric answers are for the chain cut off to {ranges} ({size:,} states), which "
+            f"is near a cut "
             f"with probability {nearness:.0e}. Each error is judged from nearer cuts."
             + (
                 ""
