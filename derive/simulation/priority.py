@@ -92,7 +92,7 @@ class PrioritySimulator:
             "mean_delay": stayed[real].sum() / served[real].sum(),
         }
         place = {name: k for k, name in enumerate(self.names)}
-        found = {}
+        found: dict[str, float | np.float64] = {}
         for measure, values in by_class.items():
             found |= {f"{measure}.{name}": values[place[name]] for name in self.listed}
             found[measure] = overall.get(measure, values.sum())

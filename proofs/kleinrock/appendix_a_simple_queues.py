@@ -9,14 +9,13 @@ several = derive.solve("M/M/c", {"service": "exp(mu*C/N)", "c": "N"}, measures=M
 
 
 def quantities(queue: derive.Solution) -> dict[str, object]:
-    """The thesis's names. Its p(>t) is written G(t)."""
-    cdf = queue["cdf_delay"].expr
+    """The thesis's names, and H for the distribution of the delay."""
     return {
         "P_n": queue["pmf_number"],
         "E(n)": queue["mean_number"],
         "T": queue["mean_delay"],
-        "G(t)": 1 - cdf,
-        "p(t)": cdf.diff("t"),
+        "H(t)": queue["cdf_delay"],
+        "p(t)": "H'(t)",
     }
 
 
@@ -69,7 +68,7 @@ with paper.scope():
         r"p(>n) = \rho^{n+1} = e^{-(n+1)[\log C - \log (\lambda/\mu)]}",
         let=r"p(>n) = \sum_{k=n+1}^\infty P_k",
     )
-    paper.check("A.8", r"p(>t) = e^{-(1-\rho)\mu Ct}", let="p(>t) = G(t)")
+    paper.check("A.8", r"p(>t) = e^{-(1-\rho)\mu Ct}", let="p(>t) = 1 - H(t)")
 general = derive.solve("M/G/1", {"service": "moments(1/(mu*C), sigma^2 + 1/(mu*C)^2)"}, measures="mean_delay")
 paper.check(
     "A.6 any service",
@@ -95,7 +94,7 @@ paper.check("A.14", r"T = N/\mu C + P(\geq N)/(1-\rho)\mu C")
 paper.check(
     "A.15",
     r"p(>t) = \frac{N(1-\rho) - P(< N)}{N(1-\rho)-1} e^{-(\mu C/N)t} - \frac{P(\geq N)}{N(1-\rho)-1} e^{-(1-\rho)\mu C t}",
-    let="p(>t) = G(t)",
+    let="p(>t) = 1 - H(t)",
     assume=DISTINCT,
 )
 

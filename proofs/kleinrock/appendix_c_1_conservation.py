@@ -31,7 +31,8 @@ with paper.scope():
             "one exponential class": {
                 "P": 1,
                 r"\bar{W}": queue["mean_wait"],
-                "r(n)": queue["pmf_number"].expr.subs("n", "n + 1"),
+                "q(n)": queue["pmf_number"],
+                "r(n)": "q(n + 1)",
             }
         },
         note="Only those waiting are counted, so $r(n)$ is the chance of $n + 1$ in the system; the term for 0 is empty.",

@@ -31,7 +31,7 @@ def plus_zero(definition: str, equation: str) -> list[str]:
 
 paper.section("C.4", "Delay-dependent priorities")
 paper.note(
-    "Of class $i$, a fraction $f_{ip}$ of those found, and a fraction $g_{ip}$ of those who come later, are served before a tagged message of class $p$."
+    f"Of class $i$, a fraction ${FOUND}$ of those found, and a fraction ${LATER}$ of those who come later, are served before a tagged message of class $p$."
 )
 paper.check(
     "C.19",
@@ -39,7 +39,6 @@ paper.check(
     let=[FOUND, LATER],
     assume=STABLE,
     cases=on_the_model(sloped=True, general=True),
-    regenerated=[FOUND, LATER],
 )
 paper.check(
     "C.20",

@@ -29,14 +29,14 @@ def draw(axes: Axes, count: int, discipline: str, preemptive: bool) -> None:
         [sp.Rational(count, above) for above in range(count, 0, -1)] if discipline == "fixed" else [sp.S.One]
     )
     for start, end in pairwise([sp.S.Zero, *poles]):
-        loads = np.linspace(float(start), float(end), 100)[1:-1]
+        loads = np.linspace(float(start) + 1e-4, float(end) - 1e-4, 100)
         for p, wait in waits(count, start, discipline, preemptive).items():
             curve = derive.function(wait)(x=np.sqrt((loads - float(start)) / count))
             axes.plot(loads, curve, color=f"C{p - 1}", label=f"p = {p}" if start == 0 else None)
     stable = np.linspace(0, 0.97, 60)
     axes.plot(stable, in_order(lambda_=stable), "k--", linewidth=0.7)
     axes.set(xlabel=r"$\rho$", ylabel=r"$\mu W_p$", xlim=(0, float(poles[-1])), ylim=(0, 10))
-    axes.legend()
+    axes.legend(loc=(0.52, 0.5) if len(poles) > 2 else "upper left")
 
 
 for numbers, discipline, which in (

@@ -70,7 +70,7 @@ paper.check(
 paper.check(
     "5.32",
     r"\Delta = \rho (1-\sigma) = \lambda Q",
-    let={r"\Delta": early["mean_number"].expr - late["mean_number"].expr},
+    let=[{"E'": early["mean_number"]}, r"\Delta = E' - E"],
 )
 
 paper.define("5.33", r"T'_n = nQE + nQ")

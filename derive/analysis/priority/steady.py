@@ -187,4 +187,6 @@ def _converted(tier: Tier, convert: Callable[[sp.Expr], Number]) -> Tier:
         replace(each, mean=convert(each.mean), load=convert(each.load), slope=convert(each.slope))
         for each in tier.classes
     ]
-    return Tier(classes, *map(convert, (tier.load_above, tier.load, tier.residual)), tier.preemptive)
+    return Tier(
+        classes, convert(tier.load_above), convert(tier.load), convert(tier.residual), tier.preemptive
+    )
