@@ -27,6 +27,8 @@ SOUND = {
     "orthogonal": r"$$ S = \sum_{i=1}^n (u_i^2 + 1) + \sum_{i=1}^n u_i v_i = n + \sum_{i=1}^n u_i^2 $$",
     "rounded up": "$$ c = 7.39 = 8 $$",
     "only words": "$$ \\text{for } x > 0 $$ $$ a = b $$",
+    "coefficient": r"$$ t = T \ln 100 = 4.6 T $$",
+    "other words": "Der Median erfüllt $$ 1 - e^{-am} = e^{-am} $$",
     "new example": "Take $m = 2$.\n\n# Another shop\n\n$$ T = 1/m = 1/5 $$",
 }
 SLIPPED = {
@@ -35,6 +37,7 @@ SLIPPED = {
     "stray middle": "$$ y = \\frac{1}{a/m - b/m}\n= \\frac{1}{a-b}\n= \\frac{m}{a-b} $$",
     "arithmetic": "$$ W = \\frac{8}{20}\n= 0.8 \\text{ hours} $$",
     "rearranged": "$$ g = 1 + r g\n\\implies g = \\frac{1}{1+r} $$",
+    "given a relation": "With $p + q = 1$,\n$$ y = 1/(1-2p) = 1/(q+p) $$",
     "despite words": "The rates are the same.\n$$ y = \\frac{1}{a} + \\frac{1}{b} = \\frac{a-b}{ab} $$",
     "built on": "$$ N = 1 + \\frac{p}{1-p}\n= \\frac{p}{1-p} $$\n$$ U = 1/N = 1 - p $$",
     "theorem": "**Theorem:**\n$$ m = (a-b)/2 $$\n\n**Proof:** $$ m = a + (b-a)/2 = (a+b)/2 $$",

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from derive.documents.judging.attempts import Attempt, attempt, bridge
-from derive.documents.judging.edits import is_near_miss
+from derive.documents.judging.edits import is_near_miss, only_repeats_the_left
 from derive.documents.judging.judgement import Judgement
 from derive.documents.judging.questions import Dialogue, Question
 from derive.documents.judging.trust import DECLARE, Reservation
@@ -79,7 +79,8 @@ def _may_be_equation(plan: Plan, suspect: Attempt, verdict: Verdict) -> bool:
         return False
     if suspect.grounds.premises or any(fact.declared for fact in suspect.grounds.ranges):
         return False
-    return not is_near_miss(plan, verdict) or min(len(side.text) for side in plan.sides) < 6
+    is_short = min(len(side.text) for side in plan.sides) < 6
+    return is_short or not is_near_miss(plan, verdict) or only_repeats_the_left(plan, verdict)
 
 
 def _leave_unshown(step: Judgement) -> None:

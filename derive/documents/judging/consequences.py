@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from derive.documents.judging.attempts import Attempt, attempt, bridge, ladder
-from derive.documents.judging.edits import is_near_miss
+from derive.documents.judging.edits import is_misprint, is_near_miss
 from derive.documents.judging.judgement import Judgement
 from derive.documents.judging.numbers import is_change_of_units, rounding_error
 from derive.documents.judging.questions import Dialogue, Question
@@ -76,8 +76,11 @@ def _may_follow(plan: Plan, premises: list[Fact]) -> bool:
 def _contradicts(step: Judgement, tried: Attempt) -> Dialogue[bool]:
     """Whether the step is offered as a rearrangement of the equation just before, and is not one."""
     plan = step.plan
-    if not (tried.fails and tried.grounds.premises) or plan.unsure or plan.role is Role.LINK:
+    if not (tried.fails and tried.grounds.premises) or plan.unsure:
         return False
+    if plan.role is Role.LINK:
+        # One sign or number away from following, it is a slip however far off its premises stand.
+        return not is_hedged(plan) and is_misprint(plan, (yield Question("correct", tried.claim)))
     last = tried.grounds.premises[-1]
     apart = plan.moment.displays - last.moment.displays
     near = last.origin is not None and last.moment.setting == plan.moment.setting

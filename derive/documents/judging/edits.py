@@ -14,9 +14,14 @@ def is_near_miss(plan: Plan, verdict: Verdict) -> bool:
     return bool(verdict.correction) and _comparison(plan, verdict).ratio() >= _NEAR_MISS
 
 
+def only_repeats_the_left(plan: Plan, verdict: Verdict) -> bool:
+    """Any equation can be mended so, and that shows nothing."""
+    return _TOKEN.findall(verdict.correction or "") == _TOKEN.findall(plan.sides[0].text)
+
+
 def is_misprint(plan: Plan, verdict: Verdict) -> bool:
     """Whether one sign or number mends it: an edit that no relation between its symbols could stand for."""
-    if not is_near_miss(plan, verdict):
+    if not is_near_miss(plan, verdict) or only_repeats_the_left(plan, verdict):
         return False
     compared = _comparison(plan, verdict)
     changes = [change for change in compared.get_opcodes() if change[0] != "equal"]

@@ -23,6 +23,8 @@ def rounding_error(plan: Plan, tried: Attempt) -> float | None:
     is_made_whole = all(side.node.kind == "number" for side in plan.sides) and values[1].denominator == 1
     if gap < (1 if is_made_whole else _last_place(plan)):
         return error
+    if not plan.sides[1].is_number and error < _precision_of_coefficients(plan):
+        return error
     own = [n.text for side in plan.sides for n in walk(side.node) if n.kind == "number"]
     rounded = [text for text in own if "." in text and len(_figures(text)) > 2]
     rounded += [
@@ -51,6 +53,13 @@ def _last_place(plan: Plan) -> Fraction:
         return Fraction(0)
     place = Fraction(1, 10 ** (len(shown[2] or "") + 2 * bool(shown[3])))
     return place if len(_figures(shown[1] + (shown[2] or ""))) > 1 else place / 2
+
+
+def _precision_of_coefficients(plan: Plan) -> float:
+    """The relative precision of the roughest decimal that the right side brings in, as in `4.6 T`."""
+    left, right = ({n.text for n in walk(side.node) if n.kind == "number"} for side in plan.sides)
+    decimals = (_figures(text) for text in right - left if re.fullmatch(r"\d{0,9}\.\d{1,9}", text))
+    return max((1 / int(figures) for figures in decimals if len(figures) > 1), default=0) / 2
 
 
 def _figures(number: str) -> str:

@@ -66,6 +66,13 @@ def lost_directive(plan: Plan) -> Reservation | None:
     return Reservation(f"it may rest on the directive on line {place.line}", "Mend that directive.")
 
 
+def is_answerable(plan: Plan) -> bool:
+    """Whether the step is offered as true, and not as a range or a new meaning, and so deserves full time."""
+    if plan.role is Role.RESTATEMENT:
+        return plan.replaces is not None and _continues(plan, plan.replaces)
+    return plan.role is not Role.CONDITION
+
+
 def is_hedged(plan: Plan) -> bool:
     """Whether the step need not be exact, or even true, by what the document says."""
     return bool(

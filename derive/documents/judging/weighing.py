@@ -7,7 +7,7 @@ from derive.documents.judging.edits import is_misprint
 from derive.documents.judging.judgement import Judgement
 from derive.documents.judging.numbers import rounding_error
 from derive.documents.judging.questions import Dialogue, Kind, Question
-from derive.documents.judging.trust import Reservation, by_units, lost_directive, reservation
+from derive.documents.judging.trust import Reservation, by_units, is_answerable, lost_directive, reservation
 from derive.documents.planning import cues
 from derive.documents.planning.facts import Grounds
 from derive.documents.planning.names import functions_and_families
@@ -32,7 +32,7 @@ def weigh(step: Judgement) -> Dialogue[None]:
         return step.settle((yield from _approximation(plan, rungs)))
     needs_definitions = plan.role is Role.RESTATEMENT and len(rungs) > 1
     for grounds in rungs[needs_definitions:]:
-        kind: Kind = "guess" if _is_lopsided(plan, grounds) else "check"
+        kind: Kind = "check" if is_answerable(plan) and not _is_lopsided(plan, grounds) else "guess"
         step.tried.append(tried := (yield from attempt(plan, grounds, kind)))
         if tried.holds and len(plan.units) > 1:
             return step.leave(by_units(plan))
