@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
 from itertools import combinations_with_replacement, product
-from math import comb
 
 import numpy as np
 import sympy as sp
@@ -20,12 +19,18 @@ from derive.methods.fields import Element, Field, Ratio
 from derive.methods.linear import clear_denominators, solve
 
 MAX_EXACT_STATIONS = 128
-MAX_SYMBOLIC_STATIONS = 12
-# The terms that the determinant would have as a dense polynomial in the symbols of the loads.
-MAX_SYMBOLIC_TERMS = 2_000
 MAX_EXACT_THIRD_MOMENTS = 8
-# By the number of stations, the most symbols that the loads may hold.
+# By the number of stations, the most symbols that the loads may hold. Other symbols cost little.
+MAX_SYMBOLS = {1: 40, 2: 20, 3: 9, 4: 3, 5: 2, 6: 1, 7: 1, 8: 1, 9: 0, 10: 0, 11: 0, 12: 0}
 MAX_SYMBOLS_IN_THIRD_MOMENTS = {1: 8, 2: 4, 3: 1}
+
+
+def symbols_in_loads(traffic: Traffic) -> int:
+    return len(Field(traffic.gains).generators)
+
+
+def fits_in_symbols(traffic: Traffic) -> bool:
+    return symbols_in_loads(traffic) <= MAX_SYMBOLS.get(len(traffic.loads), -1)
 
 
 class ExactWindows:
@@ -82,7 +87,7 @@ class ExactWindows:
         if not third.field.generators:
             if self.size <= MAX_EXACT_THIRD_MOMENTS:
                 return third
-        elif self._symbols_in_loads <= MAX_SYMBOLS_IN_THIRD_MOMENTS.get(self.size, -1):
+        elif symbols_in_loads(self.traffic) <= MAX_SYMBOLS_IN_THIRD_MOMENTS.get(self.size, -1):
             return third
         if all(generator.is_number for generator in third.field.generators):
             return FloatWindows(self.traffic)
@@ -111,10 +116,6 @@ class ExactWindows:
             past = earlier @ np.array(_solve(matrix.tolist(), list(added)))
         return moments.added(start, own, own, own) + past
 
-    @property
-    def _symbols_in_loads(self) -> int:
-        return len(Field(self.traffic.gains).generators)
-
     def _identity(self, size: int) -> Array:
         return np.array([[self.field(int(i == j)) for j in range(size)] for i in range(size)])
 
@@ -124,9 +125,8 @@ class ExactWindows:
                 what = f"exact fractions are limited to {MAX_EXACT_STATIONS} unequal stations"
                 raise LimitError(what, fix="Ask for floats, with --float.")
             return
-        symbols = self._symbols_in_loads
-        terms = comb(comb(self.size + 1, 2) + symbols, symbols)
-        if self.size > MAX_SYMBOLIC_STATIONS or terms > MAX_SYMBOLIC_TERMS:
+        if not fits_in_symbols(self.traffic):
+            symbols = symbols_in_loads(self.traffic)
             raise LimitError(
                 f"formulas for {self.size} stations with {symbols} symbols in their loads are too large",
                 fix="Give more symbols values. For stations alike, give one [[station]] and its count.",

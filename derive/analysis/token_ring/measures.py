@@ -9,7 +9,7 @@ import sympy as sp
 
 from derive.analysis.token_ring import laws
 from derive.analysis.token_ring.alike import AlikeWindows
-from derive.analysis.token_ring.exact import MAX_SYMBOLIC_STATIONS, ExactWindows
+from derive.analysis.token_ring.exact import ExactWindows, fits_in_symbols
 from derive.analysis.token_ring.floats import FloatWindows
 from derive.analysis.token_ring.traffic import Traffic, cumulant
 from derive.analysis.token_ring.waits import wait_cumulant
@@ -34,7 +34,7 @@ def windows_of(traffic: Traffic, *, exact: bool) -> Windows:
         return AlikeWindows(traffic, lambda: windows_of(traffic.written_out(), exact=exact).third_cumulant(0))
     values = [x for part in (traffic.gains, *traffic.noise) for x in part]
     irrational = all(x.is_number for x in values) and not all(x.is_Rational for x in values)
-    if not exact or (irrational and traffic.size > MAX_SYMBOLIC_STATIONS):
+    if not exact or (irrational and not fits_in_symbols(traffic)):
         return FloatWindows(traffic)
     return ExactWindows(traffic)
 

@@ -195,6 +195,13 @@ def test_sizes_past_the_limits_are_refused_with_advice():
         exact(ring(*(station(f"a{k}") for k in range(3))), "var_wait.1")
 
 
+def test_irrational_loads_too_many_for_a_formula_give_floats():
+    model = ring(*(station(f"sqrt({k})/100") for k in (2, 3, 5, 7, 11, 13)))
+    result = derive.solve(model, measures="mean_wait.1")["mean_wait.1"]
+    assert result.expr is None
+    assert 0 < result.error < 1e-9 * result.value
+
+
 def test_the_variance_of_a_long_rings_wait_is_a_float_with_its_error():
     result = derive.solve(uneven(9), measures="var_wait.1")["var_wait.1"]
     assert result.expr is None
