@@ -55,7 +55,7 @@ paper.given(
 paper.garbled(
     "2.4b",
     r"Q(z) = \lim_{t \to \infty} \sum_{j=0}^{j} (t) z^{j} = \sum_{j=0}^{j} q_{j} z^{j}",
-    why="the upper limits and the first $q_j$ are lost",
+    why="the upper limits and the first summand's name are lost",
 )
 paper.given(
     "2.4b as meant",
@@ -117,7 +117,7 @@ paper.erratum(
     corrected=r"\operatorname{Var}[X+A] = \frac{\rho(1+\rho(3-2\rho)\frac{\mu}{\nu})}{(1-2\rho)^2}",
 )
 with paper.scope():
-    paper.note(r"Both moments fall as retries quicken.")
+    paper.note(r"The mean $M$ and the variance $V$ both fall as retries quicken.")
     paper.let({r"M(\nu)": channel["mean_number"], r"V(\nu)": channel["var_number"]})
     paper.check("2.12 falls", r"M'(\nu) < 0")
     paper.check("2.13 falls", r"V'(\nu) < 0")
@@ -131,4 +131,5 @@ paper.check(
     r"P\{X+A = j\} = \frac{\Gamma(j+\frac{1}{2})}{j! \Gamma(\frac{1}{2})} (1-2\rho)^{1/2} (2\rho)^j",
     assume=LEVEL,
     let={r"P\{X+A = j\}": at_level(eager["pmf_number"])},
+    regenerated=eager["pmf_number"],
 )

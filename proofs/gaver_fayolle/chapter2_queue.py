@@ -15,7 +15,7 @@ with paper.scope():
         r"\rho = \lambda/\mu",
         {r"P\{X+A = j\}": at_level(queue["pmf_number"]), "E[X+A]": queue["mean_number"]},
     )
-    paper.check("2.16", r"P\{X+A = j\} = (1-\rho) \rho^j", assume=LEVEL)
+    paper.check("2.16", r"P\{X+A = j\} = (1-\rho) \rho^j", assume=LEVEL, regenerated=queue["pmf_number"])
     paper.check("2.17", r"E[X+A] = \frac{\rho}{1-\rho}")
     paper.let(
         {r"E[\text{Delay Stacked}]": eager["mean_delay"], r"E[\text{Delay Queued}]": queue["mean_delay"]}

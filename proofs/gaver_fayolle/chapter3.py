@@ -84,4 +84,5 @@ paper.check(
     r"P\{X+A = j\} = \frac{\Gamma(1+\lambda/\nu+j)}{j! \Gamma(1+\lambda/\nu)} \rho^j (1-\rho)^{1+\lambda/\nu}",
     assume=LEVEL,
     let={r"P\{X+A = j\}": at_level(line["pmf_number"])},
+    regenerated=line["pmf_number"],
 )

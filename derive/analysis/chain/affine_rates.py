@@ -24,6 +24,7 @@ from derive.methods.differential import Slope, Value
 from derive.methods.fields import factored
 from derive.methods.linear_forms import Form, add_to, echelon
 from derive.methods.roots import NoClosedFormError
+from derive.notation.printing.forms import size
 
 _ONE = "the constant term"
 
@@ -90,6 +91,20 @@ class AffineRatesLaw(LevelLaw):
         if self._functions is None:
             raise no_closed_form()
         return self._functions.function(phase)
+
+    def presented(self, formula: sp.Expr) -> sp.Expr:
+        """With its rational part, and the base of each power, in the load where that is no longer."""
+        if not formula.has(z) or not self.derivation.abbreviations:
+            return formula
+        ((load, meaning),) = self.derivation.abbreviations.items()
+        arrival, service = meaning.as_numer_denom()
+
+        def shortened(part: sp.Expr) -> sp.Expr:
+            return min(factored(part.xreplace({arrival: load * service})), factored(part), key=size)
+
+        powers = [factor for factor in sp.Mul.make_args(formula) if not factor.is_rational_function(z)]
+        rational = shortened(formula / sp.Mul(*powers))
+        return sp.Mul(rational, *(shortened(f.base) ** f.exp if f.is_Pow else f for f in powers))
 
     def _explain_moments(self) -> None:
         tail, narrator, shown = self.tail, self.narrator, []

@@ -13,7 +13,7 @@ STATES_SHOWN = 12
 
 
 def probability(state: Sequence[int | sp.Expr]) -> sp.Expr:
-    return sp.IndexedBase("pi")[tuple(state)]
+    return sp.IndexedBase(Label(r"\pi"))[tuple(state)]
 
 
 def explain_balance(chain: Chain, graph: Graph, derivation: Derivation) -> None:
@@ -22,7 +22,7 @@ def explain_balance(chain: Chain, graph: Graph, derivation: Derivation) -> None:
         "stability",
         f"The chain ends up in one closed class of {size:,} state{'s' * (size > 1)} ({names}), "
         f"so it is always "
-        "stable. Write pi for their long-run probabilities.",
+        "stable. Write π for their long-run probabilities.",
     )
     if size > STATES_SHOWN:
         explain_rules(chain, derivation)
@@ -48,7 +48,7 @@ def explain_rules(chain: Chain, derivation: Derivation) -> None:
         "balance",
         "In the steady state the flow out of each state equals the flow into it, and the "
         "probabilities add up "
-        "to 1. Here ind(C) is 1 where C holds and 0 elsewhere, and pi is 0 outside the ranges.",
+        "to 1. Here ind(C) is 1 where C holds and 0 elsewhere, and π is 0 outside the ranges.",
         equation(
             sp.Add(*outflow) * probability(chain.symbols),
             sp.Add(*(_inflow(chain, rule) for rule in chain.transitions)),

@@ -84,7 +84,7 @@ class ConstantRatesLaw(LevelLaw):
         return self.field.taylor(functions[key.phase], z, at, order + 1)[order]
 
     def _mixture(self, conditions: Sequence[Form], size: int, point: Point) -> list[Ratio]:
-        """The field does not know what the roots are, so the conditions that repeat others are found by value."""
+        """The field does not know the roots, so the conditions that repeat others are found by value."""
         if not self.kernel.roots:
             basis = null_space(conditions, size, self.field(1))
         else:

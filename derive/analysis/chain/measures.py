@@ -95,7 +95,10 @@ class Measures:
     def _variance(self, name: str, quantity: sp.Expr, symbol: sp.Expr) -> Answer:
         def in_functions() -> sp.Expr | None:
             second, mean = self.law.in_functions(quantity**2), self.derivation.measures[f"mean_{name}"].symbol
-            return None if second is None else second - mean**2
+            if second is None:
+                return None
+            terms = sorted(sp.Add.make_args(second), key=lambda term: (len(str(term)), str(term)))
+            return sp.Add(*terms, -(mean**2), evaluate=False)
 
         reason = "A variance is the second moment, less the square of the mean."
         return self._answer(f"var_{name}", reason, symbol, lambda law: law.variance(quantity), in_functions)
@@ -108,7 +111,7 @@ class Measures:
                 return law.mean(at**quantity)
             return law.pgf(quantity)
 
-        reason = "Adding the phases gives the generating function."
+        reason = "Its generating function is made up of those above."
         written = partial(self.law.in_functions, quantity, generating=True)
         return self._answer(f"pgf_{name}", reason, symbol, ask, written)
 

@@ -118,7 +118,7 @@ class NamedRoots:
 
 
 def _collected(field: Field, polynomial: Ratio, name: sp.Symbol, *, split: bool = True) -> sp.Expr:
-    """Factored, with each factor by powers of the name, so that a long formula for it stands in few places."""
+    """Factored, each factor by powers of the name, so that a long formula for it stands in few places."""
     rest, total = Ratio(polynomial), sp.S.One
     for factor, power in field.factors_in(polynomial, name) if split else [(rest, 1)]:
         total *= (

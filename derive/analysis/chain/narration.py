@@ -31,12 +31,12 @@ class Narrator:
         if len(self.phases) <= min(2, len(letters)):
             names = [(letter, letter.upper(), ()) for letter in letters]
         else:
-            names = [("pi", rf"\Pi_{{{','.join(map(str, phase))}}}", phase) for phase in self.phases]
+            names = [(r"\pi", rf"\Pi_{{{','.join(map(str, phase))}}}", phase) for phase in self.phases]
         self._names = dict(zip(self.phases, names, strict=False))
 
     def probability(self, level: int | sp.Expr, phase: Phase) -> sp.Expr:
         letter, _, indices = self._names[phase]
-        return sp.IndexedBase(letter)[(level, *indices)]
+        return sp.IndexedBase(sp.Symbol(letter) if letter.isalpha() else Label(letter))[(level, *indices)]
 
     def function(self, phase: Phase) -> sp.Expr:
         return sp.Function(self._names[phase][1].removesuffix("_{}"))(z)

@@ -38,7 +38,9 @@ class ProductFormLaw(LevelLaw):
         self._from_below, self._from_above = (
             next(m.target for m in tail.moves if m.step == s) for s in (1, -1)
         )
-        self.top = max([tail.threshold, *(target.level for cell in tail.low for target in tail.row(cell))])
+        entries = {target for cell in tail.low for target in tail.row(cell) if target.level >= tail.threshold}
+        enters_as_usual = entries == {Cell(tail.threshold, self._from_below)}
+        self.top = max([tail.threshold, *(cell.level for cell in entries)]) - enters_as_usual
         """The last level that is solved by itself. Only the regular moves lead above it."""
         self._weights, self._first_flow = self._solve_low_levels()
         field = field_of(tail)
@@ -166,7 +168,7 @@ class ProductFormLaw(LevelLaw):
             for s, level in ((1, j), (-1, j + 1))
         )
         reason = "As much flows up from each level as flows down to it from the next."
-        narrator.step("cuts", reason, [equation(up, down, j >= self.top)])
+        narrator.step("cuts", reason, [equation(up, down, j >= max(self.top, self.tail.threshold))])
         low = (
             equation(narrator.probability(*cell), w * unit)
             for cell, w in self._weights.items()
