@@ -59,7 +59,9 @@ def limit_at_infinity(formula: sp.Expr, symbol: sp.Symbol) -> sp.Expr:
     try:
         found = _by_continuity(formula, symbol)
         if not found.has(sp.nan, sp.zoo):
-            return found
+            return found.replace(
+                lambda part: isinstance(part, sp.hyper) and part.argument == 0, lambda _: sp.S.One
+            )
     except UnsettledError:
         pass
     positive = {name: sp.Symbol(name.name, positive=True) for name in formula.free_symbols}

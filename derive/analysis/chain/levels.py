@@ -104,6 +104,8 @@ class Levels:
             if sign < 0 and start > MAX_EXPLORED_STATES:
                 raise self.chain.bad_rate(rule, self.state(start, phase), rate.subs(self.index, start))
             self.regular_from = max(self.regular_from, start)
+        elif rate.has(self.index) and rate.is_rational_function(self.index):
+            self.rules.require_rate_far_out(rule, rate, self.index)
         self.regular_from = max(self.regular_from, int(step) if resets else 0)
         return Move(phase, tuple(map(int, target)), int(step), resets, rate, named_rate)
 

@@ -9,6 +9,7 @@ import sympy as sp
 
 from derive.analysis.chain.evaluation import UNDEFINED, in_floats, in_numbers, in_symbols, remembered
 from derive.core.errors import InputError
+from derive.methods.fields import Field
 from derive.methods.graphs import closed_classes
 from derive.methods.samples import doubtful_part
 from derive.systems.chain import Chain, State, Transition
@@ -42,11 +43,23 @@ class Rules:
         )
 
     def _sign_in_symbols(self, rate: sp.Expr) -> int:
+        if rate.is_Rational:
+            return int(rate.p)
         doubt = doubtful_part(rate)
         if doubt.is_number:
             return int(sp.sign(doubt))
         self.doubts[doubt] = None
         return 1
+
+    def require_rate_far_out(self, rule: Transition, rate: sp.Expr, index: sp.Symbol) -> None:
+        """In symbols, no state that is listed may show that a rate turns negative as the index grows."""
+        field = Field([rate, index])
+        if self._sign(field.formula(field.leading(field(rate), index)[1])) < 0:
+            raise InputError(
+                f"the rate {rule.named_rate} is negative far out, whatever its parameters are",
+                rule.place,
+                "Give the variable a finite range, or keep the transition from firing there with `when`.",
+            )
 
     def moves(self, state: State) -> Iterator[tuple[State, Any]]:
         """Each other state that one transition leads to, with its rate."""

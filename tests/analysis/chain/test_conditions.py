@@ -42,6 +42,7 @@ def test_two_variables_that_run_away_are_refused():
         (chain({"X": "0..2"}, (1, UP, "X == 1"), (1, DOWN, "X == 1"), start={"X": 1}), "closed classes"),
         (chain({"X": "0..9"}, ("5/2 - X", UP), (1, DOWN)), "negative .* at X = 3"),
         (chain(ENDLESS, ("5/2 - X", UP), (1, DOWN)), "negative"),
+        (chain(ENDLESS, (1, UP), ("a - X", DOWN)), "negative far out"),
         (chain({"X": "0..3"}, ("1/X", UP)), "undefined at X = 0"),
         (chain({"X": "0..3"}, (1, "X = X + 1/2")), "whole number"),
         (chain(ENDLESS, (1, UP, "Y > 0")), "unknown name 'Y'"),
