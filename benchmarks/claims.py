@@ -48,4 +48,4 @@ def rows() -> Iterator[Row]:
     peer, name = call(_peer, warm_up=_warm_up_peer), "SymPy's parse_latex and simplify"
     work = f"Settle {len(_claims())} claims"
     yield Row(work, call(partial(_ours, False)), name, peer, target=3)
-    yield Row(f"{work}, and correct the false ones", call(partial(_ours, True)), name, peer)
+    yield Row(f"{work}, and correct the false ones", call(partial(_ours, True)), name, peer, target=3)

@@ -173,7 +173,8 @@ def bar(p: "Parser", body: Node, reach: str = "") -> Node:
 def _point(p: "Parser") -> Node:
     if not (p.peek().is_("open", "{") and any(token.is_("relation", "=") for token in p.inside())):
         return spanning("point", [p.script()])
-    opening, parts = p.take(), []
+    opening = p.take()
+    parts: list[Node] = []
     while not parts or p.accept("operator", ","):
         parts.append(_variable(p))
         if not p.accept("relation", "="):

@@ -79,7 +79,8 @@ def _order_of(p: "Parser") -> Node | None:
 
 def _variables(p: "Parser", total: Node | None) -> list[Node]:
     """Each variable below the line, with its order."""
-    first, found = p.peek(), []
+    first = p.peek()
+    found: list[Node] = []
     while _is_d(p.peek()) and p.peek(1).kind in ("name", "accent") and (total or not found):
         p.take()
         variable, order = names.scripted(p)

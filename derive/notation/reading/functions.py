@@ -49,8 +49,8 @@ def _arguments(p: "Parser", function: Token) -> tuple[Node, ...]:
         bracket = p.bracket()
         if function.value == "ln" and not p.plain and p.peek().is_("operator", "^", "!"):
             mark = p.take().value
-            inner, after = p.written(bracket), f"^{{{p.written(p.script())}}}" if mark == "^" else mark
-            raise p.ambiguous(function, f"({name}{inner}){after}", f"{name}({inner}{after})")
+            held, after = p.written(bracket), f"^{{{p.written(p.script())}}}" if mark == "^" else mark
+            raise p.ambiguous(function, f"({name}{held}){after}", f"{name}({held}{after})")
         return bracket.children
     factors = [p.signed(p.factor)]
     while p.at_operand() and not p.peek().spaced and not _ends_bare_argument(p):

@@ -7,30 +7,18 @@ from fractions import Fraction
 import sympy as sp
 
 from derive.core.errors import UnreadableError
-from derive.core.symbols import BigO, LittleO
 from derive.notation.reading import building as b
 from derive.notation.reading import conditions, quantities
 from derive.notation.reading.families import Families, unfolded
 from derive.notation.reading.faults import unreadable
 from derive.notation.reading.patterns import with_dots
 from derive.notation.reading.series import implicit_index
+from derive.notation.reading.standard import UNARY, standard
 from derive.notation.reading.tree import Node, family_name, full_name, ungrouped, walk
 from derive.notation.reading.typesetting import compact, typeset
 
-_UNARY = {
-    **{
-        name: getattr(sp, name) for name in ("sin", "cos", "tan", "cot", "sec", "csc", "sinh", "cosh", "tanh")
-    },
-    **{
-        name: getattr(sp, name) for name in ("coth", "exp", "erf", "erfc", "floor", "ceiling", "sign", "zeta")
-    },
-    **{"arcsin": sp.asin, "arccos": sp.acos, "arctan": sp.atan, "ln": sp.log, "abs": sp.Abs},
-    **{"sqrt": sp.sqrt, "Gamma": sp.gamma, "factorial": sp.factorial, "det": b.Determinant},
-}
-_BINARY = {"Gamma": sp.uppergamma, "gamma": sp.lowergamma, "binomial": sp.binomial}
 _CONSTANTS = {"e": sp.E, "pi": sp.pi, "infty": sp.oo}
 _USUAL_VARIABLES = frozenset(("x", "t", "u", "y", "z", "s", "tau"))
-_SMALL = frozenset(("h", "delta", "epsilon", "dt"))
 
 
 def _is_parity(where: Node) -> bool:
@@ -176,7 +164,7 @@ class Meaning:
         return (sp.factorial if node.text == "!" else sp.factorial2)(self(node.children[0]), evaluate=False)
 
     def _abs(self, node: Node) -> sp.Expr:
-        return _UNARY[node.kind](self(node.children[0]), evaluate=False)
+        return UNARY[node.kind](self(node.children[0]), evaluate=False)
 
     _floor = _ceiling = _abs
 
@@ -184,35 +172,7 @@ class Meaning:
         return sp.Max(self(node.children[0]), sp.S.Zero, evaluate=False)
 
     def _function(self, node: Node) -> sp.Expr:
-        name, arguments = node.text, [self(child) for child in node.children]
-        if name in ("O", "o"):
-            return (BigO if name == "O" else LittleO)(arguments[0], *self._limit_of_order(node, arguments[0]))
-        if name in ("min", "max") and len(arguments) > 1:
-            return (sp.Min if name == "min" else sp.Max)(*arguments, evaluate=False)
-        if name in ("log", "ln") and len(arguments) == 2:
-            return b.quotient(*(sp.log(argument, evaluate=False) for argument in arguments))
-        table = {1: _UNARY, 2: _BINARY}.get(len(arguments), {})
-        if name not in table:
-            raise self.fault(node, f"{name} of {len(arguments)} argument(s) cannot be read")
-        return table[name](*arguments, evaluate=False)
-
-    def _limit_of_order(self, node: Node, size: sp.Expr) -> tuple[sp.Basic, sp.Expr]:
-        symbols = b.free(size)
-        if stated := [pair for pair in self.tending.items() if pair[0] in symbols or len(self.tending) == 1]:
-            return stated[0]
-        if len(symbols) == 1:
-            (variable,) = symbols
-            name, exponent = variable.name, b.evaluated(size).as_coeff_exponent(variable)[1]
-            if name in _SMALL or name.startswith("Delta "):
-                return variable, sp.S.Zero
-            if name.lower() in ("n", "k", "m") or exponent.is_negative:
-                return variable, sp.oo
-            if exponent.is_positive:
-                self.doubts.append(f"{name} was taken to tend to 0")
-                return variable, sp.S.Zero
-        raise self.fault(
-            node, f"{node.text}(...) does not say what tends to what", r"Add a condition such as x \to 0."
-        )
+        return standard(self, node)
 
     def _indicator(self, node: Node) -> sp.Expr:
         return self._where(node.children, sp.S.One, sp.S.Zero)

@@ -142,7 +142,7 @@ def _qualifies(clause: Node, statement: Node) -> bool:
 
 def logical(p: "Parser", *, commas: bool = True) -> Node:
     """Conditions joined by `and`, commas and `or`."""
-    alternatives = []
+    alternatives: list[Node] = []
     while not alternatives or p.accept("keyword", "or"):
         together = [_relation(p)]
         while commas and (p.peek().is_("keyword", "and") or p.peek().is_("operator", ",")):

@@ -1,7 +1,7 @@
 """How a formula was read: its tree as LaTeX, with brackets and dots wherever there could be doubt."""
 
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 
 from derive.notation.reading import vocabulary as v
 from derive.notation.reading.spelling import folded, label_latex, name_latex, stem_latex
@@ -47,7 +47,7 @@ def _listed(nodes: Iterable[Node], between: str = ", ") -> str:
     return between.join(map(typeset, nodes))
 
 
-def _bracketed(inside: str, pair: str | tuple[str, str] = "()") -> str:
+def _bracketed(inside: str, pair: Sequence[str] = "()") -> str:
     tall = re.search(r"\\(frac|sum|prod|int|binom|begin|left)", inside)
     return rf"\left{pair[0]}{inside}\right{pair[1]}" if tall else f"{pair[0]}{inside}{pair[1]}"
 

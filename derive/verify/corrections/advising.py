@@ -6,6 +6,7 @@ from dataclasses import replace
 from itertools import islice
 from typing import Any, NamedTuple
 
+import sympy as sp
 from flint import ctx
 
 from derive.core.errors import InputError
@@ -20,14 +21,15 @@ from derive.verify.counterexamples.trials import Trial
 from derive.verify.evaluation.evaluator import Evaluator
 from derive.verify.evaluation.values import NoValueError, is_nonzero
 from derive.verify.goal import Goal
-from derive.verify.reading import Reading, read_claim
+from derive.verify.reading import Reading, read_claim, read_sides
 from derive.verify.settling import Clock, refute_quickly, settle
 from derive.verify.verdict import Status
 
 _MOST_NAMES, _MOST_SETTLED = 6, 3
 _MOST_EDITS = {0: 100, 2: 260}
 """Of the left side, and of the right."""
-_SCREENING_WORK = 200_000
+_SYMBOLIC_WORK = 1500
+_SCREENING_WORK = {0: 50_000, 2: 150_000}
 
 
 class _Correction(NamedTuple):
@@ -117,33 +119,44 @@ class _Adviser:
         if not self.chain:
             return
         side, work = self.chain.children[2 * self.link + offset], 0
+        is_symbolic = (self.goal.rhs if offset else self.goal.lhs).has(sp.Derivative, sp.Limit)
         edits = Editor(self.source, side, _names(self.source, self.chain))
-        for candidate in self._read(islice(dict.fromkeys(edits), _MOST_EDITS[offset])):
-            evaluators = [Evaluator(trial.point.changed({}), bits=24, budget=50_000) for trial in self.trials]
-            mended = candidate.goals[self.link]
-            if not offset and mended.lhs == mended.rhs:
-                continue
-            if all(self._fits(mended, *pair) for pair in zip(self.trials, evaluators, strict=True)):
-                shown = candidate.shown
-                if offset and len(candidate.goals) == 1:
-                    shown = shown[side.start : len(shown) - len(self.source) + side.end].strip()
-                yield candidate._replace(shown=shown)
-            if (work := work + sum(evaluator.work for evaluator in evaluators)) > _SCREENING_WORK:
+        for edit in islice(dict.fromkeys(edits), _MOST_EDITS[offset]):
+            if work > _SCREENING_WORK[offset] or self._is_late():
                 return
+            evaluators = [Evaluator(trial.point.changed({}), bits=24, budget=50_000) for trial in self.trials]
+            if self._is_promising(edit, evaluators, may_match=bool(offset)):
+                for shown, goals in self._read([edit]):
+                    right = shown[side.start : len(shown) - len(self.source) + side.end].strip()
+                    yield _Correction(right if offset and len(goals) == 1 else shown, goals)
+            work += sum(evaluator.work for evaluator in evaluators) + _SYMBOLIC_WORK * is_symbolic
+
+    def _is_promising(self, edit: Edit, evaluators: list[Evaluator], *, may_match: bool) -> bool:
+        """Whether the edited link holds at the trials. `may_match` allows its sides to be identical."""
+        with suppress(InputError):
+            links = read_sides(replace(self.claim, formula=edit.applied(self.source)))
+            if len(links) == len(self.reading.goals):
+                lhs, rhs = links[self.link]
+                fit = (self._fits(lhs, rhs, *pair) for pair in zip(self.trials, evaluators, strict=True))
+                return (may_match or lhs != rhs) and all(fit)
+        return False
+
+    def _is_late(self) -> bool:
+        return (left := self.clock.share(1)) is not None and left < 0.5
 
     def _read(self, edits: Iterable[Edit]) -> Iterator[_Correction]:
         for text in dict.fromkeys(edit.applied(self.source) for edit in edits):
-            if (left := self.clock.share(1)) is not None and left < 0.5:
+            if self._is_late():
                 return
             with suppress(InputError):
                 goals = read_claim(replace(self.claim, formula=text)).goals
                 if len(goals) == len(self.reading.goals):
                     yield _Correction(text, goals)
 
-    def _fits(self, mended: Goal, trial: Trial, evaluator: Evaluator) -> bool:
+    def _fits(self, lhs: sp.Expr, rhs: sp.Expr, trial: Trial, evaluator: Evaluator) -> bool:
         with suppress(NoValueError), ctx.workprec(128):
-            left = trial.left if mended.lhs == self.goal.lhs else evaluator.finite(mended.lhs, {})
-            right = trial.right if mended.rhs == self.goal.rhs else evaluator.finite(mended.rhs, {})
+            left = trial.left if lhs == self.goal.lhs else evaluator.finite(lhs, {})
+            right = trial.right if rhs == self.goal.rhs else evaluator.finite(rhs, {})
             return not is_nonzero(left - right)
         return False
 

@@ -141,7 +141,8 @@ class Search(Record):
         if not self.passed and sp.Tuple(problem.lhs, problem.rhs).has(AppliedUndef, sp.Indexed):
             self.unknown = 0
             drawn = product(instances(self.goal), (styles.simple, styles.generic))
-            yield from self._within((self.attempt(Point(*pair, self.random)) for pair in drawn), _DEEP_WORK)
+            starts = (Point(instance, style, self.random) for instance, style in drawn)
+            yield from self._within((self.attempt(start) for start in starts), _DEEP_WORK)
             if self.passed:
                 return
         yield from self._within(self._scattered(problem), _DEEP_WORK // (2 if is_inequality else 1))

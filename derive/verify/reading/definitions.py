@@ -207,7 +207,7 @@ class Definitions:
         return self._expanded(expr, _Scope(self._end, frozenset(b.free(expr))))
 
     def _series(self, expr: sp.Expr, scope: _Scope) -> sp.Expr:
-        body, index, limits = b.binding(expr) or ()
+        body, (index, *limits) = b.over_range(expr.func, expr.function, *expr.limits[:-1]), expr.limits[-1]
         low, high = (self._expanded(limit, scope) for limit in limits)
         # A definition that mentions a free symbol of the index's name must not be caught by the sum.
         stand_in = sp.Symbol(f"{index.name} in {len(scope.starts)} {scope.position}", real=True)

@@ -167,7 +167,7 @@ def _roles(claim: Claim) -> dict[str, str]:
 
 
 def _values(claim: Claim) -> Iterator[Any]:
-    waiting = [
+    waiting: list[Any] = [
         claim.formula,
         *claim.assume,
         *claim.given,

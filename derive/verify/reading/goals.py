@@ -30,19 +30,22 @@ class GoalMaker:
         self.dependent = self._dependent_names()
 
     def goals(self) -> Iterator[Goal]:
+        for link, values, lhs, rhs in self.sides():
+            granted = self._sorted([*self.facts, *link.granted], values, lhs, rhs)
+            chosen = tuple((str(index), str(value)) for index, value in values.items())
+            yield Goal(lhs, link.relation, rhs, *granted, self.lenient, chosen)
+
+    def sides(self) -> Iterator[tuple[Link, Values, sp.Expr, sp.Expr]]:
+        """For each goal, its link, the values of its listed indices, and its two sides."""
         for link in self.links:
-            facts = [*self.facts, *link.granted]
-            plain = [fact.holds for fact in facts if not fact.where]
+            plain = [fact.holds for fact in (*self.facts, *link.granted) if not fact.where]
             for values in self._instances(sp.Tuple(link.lhs, link.rhs), plain):
                 sides = [matrices.worked_out(self._final(side, values)) for side in (link.lhs, link.rhs)]
                 if missing := self.definitions.unlisted(sp.Tuple(*sides)):
                     raise UnreadableError(
                         f"{missing[0]} is not among the values listed", fix="Give its index a value."
                     )
-                chosen = tuple((str(index), str(value)) for index, value in values.items())
-                for lhs, rhs in matrices.paired(*sides):
-                    granted = self._sorted(facts, values, lhs, rhs)
-                    yield Goal(lhs, link.relation, rhs, *granted, self.lenient, chosen)
+                yield from ((link, values, *pair) for pair in matrices.paired(*sides))
 
     def _final(self, expr: sp.Basic, values: Values) -> sp.Basic:
         return b.with_named_arguments(self.definitions(b.substitute(self._with_arguments(expr), values)))
@@ -89,6 +92,8 @@ class GoalMaker:
 
     def _instances(self, expr: sp.Basic, tests: list[sp.Basic]) -> list[Values]:
         """The values of its free indices at which a formula about listed families has all its members."""
+        if not any(rule.tabled for rule in self.collected.rules):
+            return [{}]
         members = self.definitions.unlisted(expanded := self._final(expr, {}))
         keys = [p for member in members for rule in self.definitions.table(member) for p in places(rule.head)]
         numbers = [int(key) for key in keys if key.is_Integer]
@@ -167,7 +172,9 @@ class GoalMaker:
         remaining = {
             key_of(part) for part in stated.atoms(sp.Indexed, AppliedUndef) if any(map(b.free, places(part)))
         }
-        rules = (rule for key in sorted(remaining - {None}) for rule in self.definitions.by_key.get(key, ()))
+        rules = (
+            rule for key in sorted(filter(None, remaining)) for rule in self.definitions.by_key.get(key, ())
+        )
         return [
             conditions.compare(rule.head, "=", self.definitions(rule.head))
             for rule in rules
