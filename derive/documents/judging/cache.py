@@ -11,7 +11,6 @@ from typing import Any
 
 import sympy as sp
 
-import derive
 from derive.core.errors import InputError
 from derive.core.files import write_whole
 
@@ -59,7 +58,7 @@ def _digest(text: str) -> str:
 @cache
 def _edition() -> str:
     """Changes with the code that gives verdicts, so that none outlives it."""
-    package = Path(derive.__file__).parent
+    package = Path(__file__).parents[2]
     sources = (
         path
         for part in ("core", "notation", "verify", "documents")
