@@ -19,7 +19,8 @@ def differentiated(size: int) -> Names:
     loads = shared_out("1/2", size)
     names, s, variables = worked(loads), sp.Symbol("s"), sp.symbols(f"s:{size}")
     works, _ = cumulant_functions(solved(uneven(loads)))
-    inputs, outputs = [], []
+    inputs: list[sp.Poly] = []
+    outputs: list[sp.Poly] = []
     for variable, load, work in reversed(list(zip(variables, loads, works, strict=True))):
         inputs.insert(0, sp.Poly(variable + sum(outputs), *variables))
         outputs.insert(0, inputs[0] * load + inputs[0] ** 2 * (work.diff(s, 2).subs(s, 0) / 2))
@@ -29,7 +30,7 @@ def differentiated(size: int) -> Names:
         return sp.ImmutableMatrix([[f.coeff_monomial(x) for f in functions] for x in variables])
 
     def curvature(weights: list[sp.Expr], functions: list[sp.Poly]) -> sp.Matrix:
-        total = sum(f * weight for weight, f in zip(weights, functions, strict=True))
+        total: sp.Poly = sum(f * weight for weight, f in zip(weights, functions, strict=True))
         return sp.ImmutableMatrix([[total.diff(x).coeff_monomial(y) for y in variables] for x in variables])
 
     spread = slopes(inputs) * sp.diag(*names[r"\text{var } W_i"]) * slopes(inputs).T

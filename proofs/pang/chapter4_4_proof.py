@@ -12,7 +12,7 @@ paper.assume(r"\rho_k > 0", "c > 0")
 
 paper.note(
     r"Write $S$ for $\vec{1}^T V \vec{1}$, $Q_i$ for $\vec{1}^T V \vec{r}_i$, $R_i$ for $\vec{r}_i^T V \vec{r}_i$ and $U_i$ for $\vec{r}_i^T V \vec{e}_i$, where $\vec{r}_i$ has the entries "
-    r"$H_{k,i}$. From 4.27 to 4.30 the transcription has the letter $l$ for the digit 1."
+    r"$H_{k,i}$. From 4.27 to 4.30 the transcription has the letter $l$ for the digit 1, and from 4.32 to 4.40 it runs $V \vec{e}_i$ together in several ways."
 )
 FORMS = {
     "S": r"\sum_{k=1}^N \sum_{m=1}^N v_{km}",

@@ -1,5 +1,7 @@
 """Section 4.7: stations that are all alike."""
 
+from typing import Any
+
 import derive
 
 from .rings import only, ring, worked_out
@@ -10,7 +12,7 @@ alike = derive.solve(
     {"rate": "r", "service": "moments(1, q/r)", "switchover": "det(w)"},
     measures=["var_cycle", "mean_cycle"],
 )
-VARIANCE = {"d": alike["var_cycle"].expr / alike["mean_cycle"].expr}
+VARIANCE: list[Any] = [{"y": alike["var_cycle"], "z": alike["mean_cycle"]}, "d = y/z"]
 
 paper.section("4.7", "The symmetric case")
 paper.note(
@@ -24,7 +26,7 @@ BY_LAG = rf"\tilde{{v}}_{{ij}} = \begin{{cases}} d & i = j \\ d + {OFFSET} & i \
 paper.check(
     "4.50",
     FORMULA,
-    let=[VARIANCE, BY_LAG],
+    let=[*VARIANCE, BY_LAG],
     note="With derive's cycle variance for any $N$ on the diagonal, and 4.53 off it.",
 )
 three = worked_out(ring([{"rate": "1/5", "service": "det(1)", "switchover": "exp(2)"}] * 3))
@@ -62,13 +64,13 @@ paper.check(
 paper.check(
     "4.54",
     r"\tilde{v}_{11} = \frac{t}{(1+\rho_1)(1-\rho)}",
-    let=[VARIANCE, BY_LAG],
+    let=[*VARIANCE, BY_LAG],
     note="On the ring, for any $N$.",
 )
 paper.erratum(
     "4.54 working",
     printed=r"\tilde{v}_{11} = N(\rho_1 \tilde{v}_{11} + t_1) + N(N-1)\rho_1 \left(\tilde{v}_{11} + \frac{1}{1+\rho_1} \frac{t_1}{\rho_1} \right) = \rho_1^2 \tilde{v}_{11} + \frac{1+\rho_1}{1+\rho_1} t_1",
     corrected=r"\tilde{v}_{11} = N(\rho_1^2 \tilde{v}_{11} + t_1) + N(N-1)\rho_1^2 \left(\tilde{v}_{11} + \frac{1}{1+\rho_1} \frac{t_1}{\rho_1} \right) = \rho^2 \tilde{v}_{11} + \frac{1+\rho}{1+\rho_1} t",
-    let=[VARIANCE, BY_LAG],
+    let=[*VARIANCE, BY_LAG],
     note="The two lines before the result lose two squares, and put one station's figures for the ring's.",
 )

@@ -156,7 +156,7 @@ paper.approximation(
 )
 with paper.scope():
     alike = derive.solve("token-ring", {"rate": "r", "service": "moments(1, q/r)", "switchover": "det(w)"})
-    paper.let({"d": alike["var_cycle"].expr / alike["mean_cycle"].expr}, r"\rho_i = r", "t_i = q")
+    paper.let({"x": alike["var_cycle"], "y": alike["mean_cycle"]}, "d = x/y", r"\rho_i = r", "t_i = q")
     paper.assume("r > 0", "q > 0", "w > 0", "N r < 1")
     paper.check(
         "5.23 for stations alike",

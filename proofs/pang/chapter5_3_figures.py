@@ -14,6 +14,7 @@ paper = derive.Paper()
 Array = np.ndarray[Any, Any]
 
 LOADS = [Fraction(percent, 100) for percent in (1, 10, 20, 30, 40, 50, 60, 70, 75, 80, 85, 90, 95, 99)]
+AXIS = np.array(LOADS, dtype=float)
 USERS = ("one large user", "one small user", "two clusters")
 POWERS = {2: r"\rho_i^2", 1: r"\rho_i", 0: "1", -1: r"1/\rho_i", -2: r"1/\rho_i^2"}
 
@@ -77,8 +78,8 @@ for size, first in ((8, 1), (16, 4)):
             largest, mean = panels[column], panels[3 + column]
             for power, name in POWERS.items():
                 errors = 100 * curves(users, size, power)[1]
-                largest.plot(LOADS, errors.max(axis=1).round(9), label=rf"$t_i \propto {name}$")
-                mean.plot(LOADS, errors.mean(axis=1).round(9))
+                largest.plot(AXIS, errors.max(axis=1).round(9), label=rf"$t_i \propto {name}$")
+                mean.plot(AXIS, errors.mean(axis=1).round(9))
             largest.set_title(f"5.{first + column}: {users}")
             mean.set_xlabel(r"$\rho$")
         panels[0].set_ylabel(r"$E_{\max}$")
@@ -120,9 +121,9 @@ for row, users in enumerate(USERS):
     with paper.figure(f"Figures 5.{first} to 5.{first + 2}", caption, rows=2, columns=3) as panels:
         for column, power in enumerate((2, 1, 0)):
             variances = curves(users, 8, power)[0]
-            panels[column].semilogy(LOADS, variances, linewidth=0.6)
+            panels[column].semilogy(AXIS, variances, linewidth=0.6)
             panels[column].set_title(f"5.{first + column}: $t_i = {POWERS[power]}$")
-            panels[3 + column].plot(LOADS, variances.var(axis=1) / variances.mean(axis=1) ** 2)
+            panels[3 + column].plot(AXIS, variances.var(axis=1) / variances.mean(axis=1) ** 2)
             panels[3 + column].ticklabel_format(axis="y", scilimits=(-2, 2), useMathText=True)
             panels[3 + column].set_xlabel(r"$\rho$")
         panels[0].set_ylabel(r"$\tilde{v}_{ii}$")

@@ -157,7 +157,8 @@ def _with_noise_times(clocks: Clocks, factor: Array) -> Clocks:
 def _products(weights: Array, triples: Sequence[tuple[int, ...]]) -> Array:
     """Each joint cumulant of three columns' weighted sums, in terms of the clocks' own."""
     stations = range(len(weights))
-    place = {triple: k for k, triple in enumerate(combinations_with_replacement(stations, 3))}
+    ordered = combinations_with_replacement(stations, 3)
+    place: dict[tuple[int, ...], int] = {triple: k for k, triple in enumerate(ordered)}
     first, second, third = (weights[:, columns] for columns in np.array(triples).T)
     rows = np.full((len(triples), len(place)), weights[0, 0] * 0)
     for a, b, c in product(stations, repeat=3):
