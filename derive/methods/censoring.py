@@ -57,7 +57,7 @@ def stationary_vector(
     )
 
 
-def _sparse_order(pattern: sparse.csr_array) -> Integers:
+def _sparse_order(pattern: sparse.csr_array) -> NDArray[np.integer]:
     """SuperLU's minimum degree ordering, from an incomplete factorisation that keeps nothing.
 
     A state that is joined to very many others, as by a reset, would slow it, and goes last.

@@ -1,7 +1,8 @@
 """Linear differential equations of the first order, with rational coefficients."""
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import sympy as sp
 
@@ -14,29 +15,27 @@ from derive.methods.roots import NoClosedFormError, roots_of
 class Value:
     """An unknown function. Any other key of a form, but a `Slope`, is an unknown constant."""
 
-    name: Hashable
+    name: Any
 
 
 @dataclass(frozen=True)
 class Slope:
     """The derivative of an unknown function."""
 
-    name: Hashable
+    name: Any
 
 
 @dataclass(frozen=True)
 class Reduced:
-    values: dict[Hashable, Form]
+    values: dict[Any, Form]
     """Some of the functions, in terms of the others."""
-    slopes: dict[Hashable, Form]
+    slopes: dict[Any, Form]
     """The derivatives of those others."""
 
 
-def reduce_system(
-    equations: Sequence[Form], names: Sequence[Hashable], field: Field, z: sp.Symbol
-) -> Reduced:
+def reduce_system(equations: Sequence[Form], names: Sequence[Any], field: Field, z: sp.Symbol) -> Reduced:
     """While some combination of the equations has no derivative in it, use that to remove a function."""
-    values: dict[Hashable, Form] = {}
+    values: dict[Any, Form] = {}
     while True:
         slopes, relations = echelon(equations, map(Slope, names))
         solved, _ = echelon(relations, map(Value, names))
@@ -52,7 +51,7 @@ def reduce_system(
             values[key.name] = value
 
 
-def _solved_for(key: Hashable, form: Form) -> Form:
+def _solved_for(key: Any, form: Form) -> Form:
     return {other: -coefficient for other, coefficient in form.items() if other != key}
 
 
@@ -87,7 +86,7 @@ def integrate_growth(rate: Ratio, field: Field, z: sp.Symbol) -> Growth:
     whole = field.powers(field.divide(top, bottom, z)[0], z)
     exponent = sp.Add(*(field.formula(c / (k + 1)) * z ** (k + 1) for k, c in enumerate(whole)))
     residue = field.formula(top / field.derivative(bottom, z)) if field.derivative(bottom, z) else None
-    residues = {}
+    residues: dict[sp.Expr, sp.Expr] = {}
     for factor, power in field.factors_in(rate.denominator, z):
         if power > 1 or residue is None:
             raise NoClosedFormError

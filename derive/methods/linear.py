@@ -91,13 +91,13 @@ def tear(rows: Sequence[Iterable[int]], unknowns: int) -> Tearing:
         if index in done:
             continue
         done.add(index)
-        columns = sorted(waiting[index])
-        if not columns:
+        unknown = sorted(waiting[index])
+        if not unknown:
             plan.left_over.append(index)
             continue
-        plan.seeds.extend(columns[:-1])
-        plan.pivots.append((index, columns[-1]))
-        for column in columns:
+        plan.seeds.extend(unknown[:-1])
+        plan.pivots.append((index, unknown[-1]))
+        for column in unknown:
             for other in appears_in[column]:
                 waiting[other].discard(column)
                 heapq.heappush(queue, (len(waiting[other]), other))

@@ -82,7 +82,9 @@ def field_of_roots(groups: Sequence[tuple[fmpq_poly, Sequence[sp.Symbol]]]) -> N
         choices = product(*(_choices(whole, len(g[1])) for whole, g in zip(wholes, groups, strict=True)))
         conjugates = [[value for functions in choice for value in functions] for choice in choices]
         for spread in range(size * size):
-            points = [scale * sum(x * spread**k for k, x in enumerate(values)) for values in conjugates]
+            points: list[acb] = [
+                scale * sum(x * spread**k for k, x in enumerate(values)) for values in conjugates
+            ]
             if not any(point.overlaps(points[0]) for point in points[1:]):
                 break
         others = [acb_poly.from_roots(points[:k] + points[k + 1 :]) for k in range(size)]

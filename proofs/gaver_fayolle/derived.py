@@ -20,4 +20,4 @@ def forward_equations(solution: derive.Solution) -> list[str]:
 
 def at_level(result: derive.Result, name: str = "j") -> sp.Expr:
     """A distribution, in the paper's own index."""
-    return result.expr.subs(sp.Symbol("n"), sp.Symbol(name))
+    return sp.S(result.expr).subs(sp.Symbol("n"), sp.Symbol(name))

@@ -53,7 +53,8 @@ class AffineRatesLaw(LevelLaw):
     def _solved_up_to(self, order: int) -> dict[Cell | AtOne, Form]:
         """What the equations give for each unknown, with their series about z = 1 taken to this order."""
         field, phases = self.field, self.tail.phases
-        whole = {**dict.fromkeys([*self.tail.low, *(AtOne(p, 0) for p in phases)], field(1)), _ONE: field(-1)}
+        whole: Form = dict.fromkeys([*self.tail.low, *(AtOne(p, 0) for p in phases)], field(1))
+        whole[_ONE] = field(-1)
         forms = [*self._below.values(), whole]
         for summed in self._summed.values():
             rows: list[Form] = [{} for _ in range(order + 1)]

@@ -19,7 +19,7 @@ from derive.analysis.chain.transform import AtOne, field_of, transformed
 from derive.core.derivation import Derivation, equation
 from derive.core.symbols import z
 from derive.methods.differential import Value
-from derive.methods.fields import Field, Ratio
+from derive.methods.fields import Element, Field, Ratio
 from derive.methods.linear import common_denominator, null_space, solve
 from derive.methods.linear_forms import Form, add_to, applied, solutions
 from derive.methods.roots import NoClosedFormError
@@ -65,10 +65,11 @@ class ConstantRatesLaw(LevelLaw):
         self._low = {
             cell: sum(x * t.get(cell, 0) for x, t in zip(mixture, trials, strict=True)) for cell in tail.low
         }
-        self._tails = {p: sum(x * f[p] for x, f in zip(mixture, functions, strict=True)) for p in tail.phases}
-        self._norm = sum(self._low.values()) + sum(
-            self._read_off(self._tails, AtOne(p, 0)) for p in tail.phases
-        )
+        self._tails: dict[Phase, Element] = {
+            p: sum(x * f[p] for x, f in zip(mixture, functions, strict=True)) for p in tail.phases
+        }
+        tails = (self._read_off(self._tails, AtOne(phase, 0)) for phase in tail.phases)
+        self._norm = sum((*self._low.values(), *tails), field(0))
         self._series = cache(lambda phase, count: field.taylor(self._tails[phase], z, 0, count))
         self._explain(denominator)
 

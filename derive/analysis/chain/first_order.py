@@ -9,7 +9,7 @@ from derive.analysis.chain.narration import Narrator
 from derive.core.derivation import equation
 from derive.core.symbols import z
 from derive.methods.differential import Value, integrate_growth, reduce_system
-from derive.methods.fields import Field, Ratio
+from derive.methods.fields import Element, Field, Ratio
 from derive.methods.linear_forms import Form
 from derive.methods.roots import NoClosedFormError
 
@@ -35,7 +35,9 @@ class FirstOrder:
         if 1 in self.growth.residues or not self._order_at_zero.is_Integer:
             raise NoClosedFormError
         try:
-            self.scale = 1 / sum(field.substitute(multiple, z, 1) for multiple in self.multiples.values())
+            self.scale: Element = 1 / sum(
+                field.substitute(multiple, z, 1) for multiple in self.multiples.values()
+            )
         except ZeroDivisionError:
             raise NoClosedFormError from None
 

@@ -68,7 +68,7 @@ class Kernel:
         closed = closed_roots(field, polynomial, z, self._point)
         self.roots.append(Roots(polynomial, names, closed and symmetric_functions(closed), near))
         signed = [field(1), *(field(name) * (-1) ** k for k, name in enumerate(names, start=1))]
-        named = sum(c * x ** (k if outer else count - k) for k, c in enumerate(signed))
+        named = sum((c * x ** (k if outer else count - k) for k, c in enumerate(signed)), field(0))
         rest = field.divide(factor, named, z)[0]
         return (rest, named) if outer else (named, rest)
 
@@ -103,7 +103,7 @@ class Kernel:
         multiples = [field.divide(bottom * field(name) ** k, minimal, name)[1] for k in range(degree)]
         *columns, right = ([*field.powers(x, name), *[field(0)] * degree][:degree] for x in (*multiples, top))
         found = solve([dict(enumerate(row)) for row in zip(*columns, strict=True)], right)
-        return sum(c * field(name) ** k for k, c in enumerate(found))
+        return sum((c * field(name) ** k for k, c in enumerate(found)), field(0))
 
 
 def _length(element: Ratio) -> int:

@@ -129,7 +129,8 @@ class LevelLaw(Law):
 
     def at_one(self, weights: Mapping[Phase, sp.Expr], field: Field, offset: int) -> dict[AtOne, sp.Expr]:
         """The multiples of the functions' coefficients about z = 1 that give the sums with these weights."""
-        index, found = self.tail.index, {}
+        index = self.tail.index
+        found: dict[AtOne, sp.Expr] = {}
         for phase, weight in weights.items():
             shifted = field(weight.xreplace({index: index + offset}))
             if field.factors_in(shifted.denominator, index):

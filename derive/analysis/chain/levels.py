@@ -6,7 +6,7 @@ The level counts from the variable's bound. The other variables together are the
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from typing import NamedTuple, TypeAlias
 
 import sympy as sp
@@ -52,9 +52,10 @@ class Levels:
     def __init__(self, rules: Rules, index: sp.Symbol) -> None:
         self.rules, self.chain, self.index = rules, rules.chain, index
         ((self._place, self.variable),) = [(k, v) for k, v in enumerate(self.chain.variables) if v.unbounded]
-        if self.variable.low is None and self.variable.high is None:
+        origin = self.variable.high if self.variable.low is None else self.variable.low
+        if origin is None:
             raise UnsettledError
-        self._origin = self.variable.high if self.variable.low is None else self.variable.low
+        self._origin = origin
         self._direction = -1 if self.variable.low is None else 1
         self._moves: dict[Phase, list[Move]] = {}
         self.regular_from = 0
@@ -93,9 +94,9 @@ class Levels:
         level, target = self.cell(
             tuple(self._settled(rule.then.get(name, name), phase) for name in self.chain.symbols)
         )
-        resets = not level.has(self.index)
+        resets = not sp.S(level).has(self.index)
         step = sp.expand(level if resets else level - self.index)
-        if not all(value.is_Integer for value in (step, *target)):
+        if not all(sp.S(value).is_Integer for value in (step, *target)):
             raise UnsettledError
         if doubtful_part(rate) == 0 or (target == phase and step == 0 and not resets):
             return None
@@ -109,6 +110,9 @@ class Levels:
         self.regular_from = max(self.regular_from, int(step) if resets else 0)
         return Move(phase, tuple(map(int, target)), int(step), resets, rate, named_rate)
 
+    def _is_up_to(self, level: int, state: State) -> bool:
+        return self.cell(state).level <= level
+
     def _explore(self) -> tuple[Graph, list[Graph]]:
         start = self.cell(self.chain.start)
         self.moves(start.phase)
@@ -120,11 +124,9 @@ class Levels:
             )
             core = max(highest, self.regular_from) + margin
             if core + margin <= top:
-                return graph, graph.closed_classes(lambda state, core=core: self.cell(state).level <= core)
+                return graph, graph.closed_classes(partial(self._is_up_to, core))
             top = core + margin
-            graph = explore(
-                self.rules, MAX_EXPLORED_STATES, lambda state, top=top: self.cell(state).level <= top
-            )
+            graph = explore(self.rules, MAX_EXPLORED_STATES, partial(self._is_up_to, top))
             for state in graph.states:
                 self.moves(self.cell(state).phase)
             for node in graph.leaks:

@@ -28,6 +28,7 @@ class Narrator:
         self.shows_low = self.in_full and len(tail.low) <= STATES_SHOWN
         free = set(unused_names(tail.chain, derivation, "pqruvwPQRUVW"))
         letters = [letter for letter in "pqruvw" if {letter, letter.upper()} <= free]
+        names: list[tuple[str, str, Phase]]
         if len(self.phases) <= min(2, len(letters)):
             names = [(letter, letter.upper(), ()) for letter in letters]
         else:
