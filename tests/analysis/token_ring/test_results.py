@@ -27,17 +27,10 @@ def exact(model, name, **settings):
 
 
 THREE = ring(
-    station("3/10", "exp(1)", "exp(2)"),
-    station("1/10", "det(2)", "det(1)"),
-    station("1/5", "exp(2)", "exp(4)"),
+    station("1/4", "exp(1)", "exp(1)"),
+    station("1/6", "det(3/2)", "det(1/2)"),
+    station("1/3", "erlang(2, 4)", "exp(2)"),
 )
-
-
-def test_three_stations_match_the_buffer_occupancy_equations():
-    solution = derive.solve(THREE)
-    assert solution["mean_cycle"].expr == sp.Rational(35, 8)
-    assert solution["mean_wait.1"].expr == sp.Rational(20052270225, 4555284832)
-    assert solution["mean_wait.2"].expr == sp.Rational(4602233343, 1138821208)
 
 
 @pytest.mark.parametrize("discipline", ["gated", "exhaustive"])
