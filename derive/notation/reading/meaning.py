@@ -38,6 +38,8 @@ class Meaning:
         """The named quantities met, by their names in SymPy."""
         self._running: list[Node] = []
         """The indices with subscripts, such as `n_1`, of the sums that are being read."""
+        self._ranges: dict[str, tuple[Node, Node]] = {}
+        """The limits of those sums, by index: a sum over `j != i` has the limits of i."""
 
     def __call__(self, node: Node) -> sp.Expr:
         rule: Callable[[Node], sp.Expr] | None = getattr(self, f"_{node.kind}", None)
@@ -212,9 +214,14 @@ class Meaning:
         label = "".join(compact(typeset(test.operands[1])) for test in sets)
         operator, neutral = (sp.Sum, sp.S.Zero) if node.text == "sum" else (sp.Product, sp.S.One)
         tests = [test for test in tests if test not in sets]
-        outer, self._running = self._running, self._running + [index] * bool(index.children)
+        outer = self._running, self._ranges
+        self._running = self._running + [index] * bool(index.children)
+        self._ranges = self._ranges | {name: (low, high)}
         term = self._where(tests, self(body), neutral) if tests else self(body)
-        self._running = outer
+        self._running, self._ranges = outer
+        if low.kind == high.kind == "unstated" and [test.relations for test in tests] == [("!=",)]:
+            self.doubts.append("the range of a sum or an integral is not stated")
+            low, high = self._ranges.get(full_name(tests[0].operands[1]), (low, high))
         if sets and any(part.text in self.families.indices for part in walk(sets[0].operands[1])):
             raise self.fault(sets[0], "a sum over a set that varies cannot be read", "Give its limits.")
         endless = high.text == "onwards" and not term.has(sp.Indexed)  # a family may well be finite

@@ -45,11 +45,17 @@ class Search(Record):
         if self.goal.lenient:
             return self._natural(4, _QUICK_WORK, decisive=False)
         found = self._among((styles.simple, styles.generic, styles.signed), _QUICK_WORK)
-        if not found and self.problem and (counts := past_threshold(self.problem)):
-            point = Point(self.problem, styles.generic, self.random).changed(counts)
-            trial = self.attempt(point, budget=_QUICK_WORK)
-            return simplest(self, trial) if trial and not trial.holds else None
-        return found
+        if found or not self.problem or self.is_constant:
+            return found
+        # Cheap, and ahead of the prover, which a high power can hold up until the time is gone.
+        trials = (self.attempt(point, budget=_QUICK_WORK) for point in self._far_points(self.problem))
+        return next((simplest(self, trial) for trial in trials if trial and not trial.holds), None)
+
+    def _far_points(self, problem: Problem) -> Iterator[Point]:
+        if counts := past_threshold(problem):
+            yield Point(problem, styles.generic, self.random).changed(counts)
+        if problem.relation in margins.ORDERINGS:
+            yield from (Point(problem, style, self.random) for style in (styles.tiny, styles.huge))
 
     def spot_check(self) -> Trial | None:
         """A few more points, for a goal that has been proved."""

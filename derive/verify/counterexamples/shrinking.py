@@ -55,5 +55,7 @@ def _simpler(point: Point, key: object) -> list[fmpq]:
     options = {*styles.SIMPLE, *(old.trunc() + fmpq(step) for step in (-1, 0, 1))}
     options |= {fmpq((old * share / 8).trunc()) for share in (1, 4, 6, 7)}
     options |= {simplest_between(*sorted((old - old / part, old + old / part))) for part in (2, 10, 1000)}
+    ends = [end for end in point.problem.range_of(key)[:2] if end is not None]
+    options |= {end + fmpq(side, 10**digits) for end in ends for side in (1, -1) for digits in range(1, 7)}
     allowed = (x for x in options if point.problem.range_of(key).admits(x) and (x.q == 1 or not whole))
     return sorted((x for x in allowed if complexity(x) < complexity(old)), key=lambda x: (complexity(x), x))

@@ -58,6 +58,16 @@ def extreme(random: Random, whole: bool) -> fmpq:
     return fmpq(10) ** (random.choice((1, 1, 2, 2, 3, 4, 6, 12, 40)) * random.choice((-1, 1)))
 
 
+def tiny(random: Random, whole: bool) -> fmpq:
+    """Near the lower end of a real's range."""
+    return generic(random, whole) / (1 if whole else 10**6)
+
+
+def huge(random: Random, whole: bool) -> fmpq:
+    """Near the upper end."""
+    return generic(random, whole) * (1 if whole else 10**6)
+
+
 def mirrored(random: Random, whole: bool) -> fmpq:
     """Reals of any size and mostly negative, with small counts."""
     if whole:

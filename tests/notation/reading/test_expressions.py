@@ -80,6 +80,10 @@ CALCULUS = [
     (r"\sum_{n_1=0}^N x^{n_1}", Sum(x ** S("n_1"), (S("n_1"), 0, N))),
     (r"\prod_{k=1}^n u_k \prod_{k=1}^n w_k", Product(u[k], (k, 1, n)) * Product(w[k], (k, 1, n))),
     (r"\prod_{k=1}^n u_k / \prod_{k=1}^n w_k", Product(u[k], (k, 1, n)) / Product(w[k], (k, 1, n))),
+    (
+        r"\sum_{k=1}^N \sum_{n \ne k} x",
+        Sum(Sum(sp.Piecewise((x, sp.Ne(n, k)), (0, True)), (n, 1, N)), (k, 1, N)),
+    ),
     (r"\prod_{k=1}^n (N-k)\rho", Product((N - k) * rho, (k, 1, n))),
     (r"1 + x + x^2 + \dots + x^n", Sum(x**k, (k, 0, n))),
     (r"\int_0^1 x + 1 \,\mathrm{d}x", Integral(x + 1, (x, 0, 1))),

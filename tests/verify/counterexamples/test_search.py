@@ -74,6 +74,10 @@ def test_a_true_claim_that_is_tight_somewhere_is_still_tested(formula, assume, u
     assert unproved(search(formula, *assume)).status == "tested"
 
 
+def test_the_ends_of_a_range_are_tried_before_any_proof():
+    assert search("p^{900} < 0.7", "0 < p < 1").quick()
+
+
 def test_a_premise_with_sums_to_j_and_to_j_less_1_holds_for_every_j():
     step = r"2\sum_{k=1}^j x_k = 2\sum_{k=1}^{j-1} x_k + 2"
     assert not search(r"\sum_{k=1}^j x_k = j", r"j \ge 1", given=[step]).quick()
