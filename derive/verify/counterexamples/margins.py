@@ -38,7 +38,7 @@ def ladders(record: Record, problem: Problem) -> Iterator[Trial | None]:
 
 def _climb(record: Record, problem: Problem, x: sp.Symbol) -> Iterator[Trial | None]:
     margins: list[fmpq] = []
-    start, reached = (problem.range_of(x).low or fmpq(0)).ceil(), None
+    start, earlier = (problem.range_of(x).low or fmpq(0)).ceil(), record.obstacle
     for rung in _RUNGS:
         point = Point(problem, styles.simplest, record.random).changed({x: fmpq(start + rung)})
         before = record.work
@@ -49,11 +49,11 @@ def _climb(record: Record, problem: Problem, x: sp.Symbol) -> Iterator[Trial | N
             margins.append(fraction(size(trial.gap)))
         except UnknownError:
             return
-        reached = start + rung
+        # Noted at once, since the caller may stop asking at any rung.
+        running_out = f"its margin is running out at {x} = {start + rung}, the largest size evaluated"
+        record.obstacle = running_out if _heads_for_zero(margins) and len(margins) <= _EVEN_RUNGS else earlier
         if len(margins) > 2 and record.work - before > _CHEAP and not _heads_for_zero(margins[:_EVEN_RUNGS]):
             return
-    if _heads_for_zero(margins[:_EVEN_RUNGS]) and len(margins) <= _EVEN_RUNGS:
-        record.obstacle = f"its margin is running out at {x} = {reached}, the largest size that was evaluated"
 
 
 def _heads_for_zero(margins: list[fmpq]) -> bool:
