@@ -160,7 +160,7 @@ class _Claims:
         return math.inf if exact == sp.oo else math.nan if number is None else number
 
     def _called(self, formula: Callable[..., Any]) -> float:
-        keywords = {}
+        keywords: dict[str, sp.Expr] = {}
         for name, parameter in inspect.signature(formula).parameters.items():
             if parameter.kind is parameter.VAR_KEYWORD:
                 keywords |= {"lambda_" if n == "lambda" else n: self._value(n) for n in self._numbers()}

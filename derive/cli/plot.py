@@ -48,5 +48,5 @@ def plot(
             scheduler=scheduler,
             progress=progress,
         )
-    for line in filter(None, [*figure.get_label().splitlines(), f"Wrote {out}."]):
+    for line in filter(None, [*str(figure.get_label()).splitlines(), f"Wrote {out}."]):
         print(printable(line), file=sys.stderr)

@@ -156,7 +156,8 @@ class _Function:
     def _by_mpmath(self, point: Mapping[str, sp.Expr], digits: int) -> Any:
         def at(values: Mapping[str, Any]) -> sp.Expr:
             exact = {self._symbols[name]: sp.S(value) for name, value in values.items()}
-            return self._result.expr.subs(exact, simultaneous=True).evalf(digits + 3, maxn=20 * digits + 500)
+            number = sp.S(self._result.expr).subs(exact, simultaneous=True)
+            return number.evalf(digits + 3, maxn=20 * digits + 500)
 
         answer = at(point)
         if answer.has(sp.nan, sp.zoo):

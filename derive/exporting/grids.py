@@ -78,7 +78,7 @@ def _axis(name: str, values: Any, points: int) -> Axis:
         if high <= low or step <= 0:
             raise InputError(f"{values} is not a rising range", name, _USAGE)
         return Axis(name, _stepped(name, low, high, step).values, continuous=ends[3] is None)
-    listed = (
+    listed: Iterable[Any] = (
         _listed(values) if isinstance(values, str) else values if isinstance(values, Iterable) else [values]
     )
     listed = tuple(value.item() if hasattr(value, "dtype") else value for value in listed)

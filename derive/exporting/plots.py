@@ -171,9 +171,11 @@ class _Drawing:
             style: dict[str, Any] = {"color": _COLOURS[number % len(_COLOURS)]}
             dashes = _DASHES[number % len(_DASHES)] if self.is_numeric else "none"
             dots = {"marker": "." if self.is_numeric else "_", "markersize": 7 if self.is_numeric else 18}
-            line = style | {"linestyle": dashes, "linewidth": 1.4} | (dots if len(run) < 40 else {})
+            line: dict[str, Any] = (
+                style | {"linestyle": dashes, "linewidth": 1.4} | (dots if len(run) < 40 else {})
+            )
             values = [outcome.cells.get(name, math.nan) for outcome in run]
-            (handle,) = self.axes.plot([*map(self._place, run)], values, **line)
+            handle: Any = self.axes.plot([*map(self._place, run)], values, **line)[0]
             seen = [outcome for outcome in marks.get(key, ()) if f"{name} estimate" in outcome.cells]
             if seen:
                 centre, low, high = ([o.cells[f"{name} {part}"] for o in seen] for part in SIMULATED)

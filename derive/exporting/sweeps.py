@@ -181,7 +181,7 @@ class Job:
                 if result.approximation:
                     outcome.approximations[result.name] = result.approximation
             elif self.measures is not None:
-                variable = min(map(str, result.expr.free_symbols), default="z")
+                variable = min(map(str, sp.S(result.expr).free_symbols), default="z")
                 raise _NotANumberError(
                     f"{result.name} is a formula, and not a number", fix=f"Set {variable}, or vary it."
                 )

@@ -92,9 +92,9 @@ def _measured(statement: Statement) -> Verdict:
         try:
             reading = read_claim(claim)
             errors[name] = max(_shortfall(goal.lhs, goal.relation, goal.rhs) for goal in reading.goals)
-        except InputError as error:
-            status = Status.UNREADABLE if isinstance(error, UnreadableError) else Status.UNDECIDED
-            return Verdict(status, reason=str(error))
+        except InputError as fault:
+            status = Status.UNREADABLE if isinstance(fault, UnreadableError) else Status.UNDECIDED
+            return Verdict(status, reason=str(fault))
     worst = max(errors, key=errors.__getitem__)
     error, tolerance = float(f"{errors[worst]:.2g}"), statement.tolerance or 0
     tried = f" for {'; '.join(statement.cases)}" if statement.cases else ""

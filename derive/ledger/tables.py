@@ -25,7 +25,7 @@ def compare(
         cells = []
         for place, cell in enumerate(row, start=1):
             if isinstance(cell, tuple):
-                text, agrees, error = _pair(*cell, tolerance)
+                text, agrees, error = _pair(cell[0], cell[1], tolerance)
                 agreements.append(agrees)
                 errors.append((error, f"row {number}, column {place}"))
             cells.append(text if isinstance(cell, tuple) else _text(cell))

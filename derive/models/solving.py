@@ -63,6 +63,7 @@ def result_of(measure: Measure, derivation: Derivation, model: Model, *, exact: 
         wanted = " and ".join(map(plain_text, measure.domain))
         raise InputError(f"{measure.name} is not defined there", fix=f"It needs {wanted}.")
     short = expr = error = None
+    value: float | None
     if isinstance(answer, Numeric):
         value, error = float(answer.value), float(answer.error)
     else:

@@ -5,8 +5,9 @@ from dataclasses import dataclass
 
 import sympy as sp
 
-from derive.core.errors import LimitError, UnstableError, did_you_mean
-from derive.systems.distributions import Distribution, read_distribution
+from derive.core.errors import LimitError, UnstableError
+from derive.systems.distributions import Distribution
+from derive.systems.stations import Stations
 from derive.systems.table import Table
 
 MAX_STAGES = 2_000
@@ -80,76 +81,40 @@ def _station(name: str, row: Table) -> Station:
     return Station(name, servers, discipline in ("ps", "processor-sharing") and not unlimited)
 
 
-class _Stages:
-    """Reads each class's stages. What a class leaves unsaid, it takes from the station."""
+class _Stages(Stations):
+    """Reads each class's stages."""
 
     def __init__(self, rows: Mapping[str, Table]) -> None:
-        self.rows = rows
-        self.numbers = {name: number for number, name in enumerate(rows)}
-        self.services = {n: read_distribution(row, "service") for n, row in rows.items() if "service" in row}
-        self.routing = {name: self._chances(row, "routing") for name, row in rows.items()}
+        super().__init__(rows)
         self.stages: list[Stage] = []
 
     def add_class(self, name: str, row: Table) -> None:
         if "route" not in row:
             row.allow("name", "arrivals", "service", "routing", "route")
             row.raw("arrivals")
-            given = self._by_station(row, "arrivals")
+            given = self.by_station(row, "arrivals")
             self.add_random_walk(name, {place: given.number(place, "nonnegative") for place in given}, row)
             return
         row.allow("name", "rate", "service", "route")
-        route = [str(place).strip() for place in row.items("route")]
-        self._require_stations(route, row, "route")
-        rate, services = row.number("rate", "nonnegative"), self._services(row)
-        for step, place in enumerate(route if rate != 0 else ()):
+        route, rate = self.route(row), row.number("rate", "nonnegative")
+        route = route if rate != 0 else []
+        services = self.services(row, route)
+        for step, place in enumerate(route):
             onward = {len(self.stages) + 1: sp.S.One} if step + 1 < len(route) else {}
-            self._add(name, place, rate if step == 0 else sp.S.Zero, services, onward)
+            arrivals = rate if step == 0 else sp.S.Zero
+            self.stages.append(Stage(name, self.numbers[place], arrivals, services[place], onward))
 
     def add_random_walk(self, name: str, arrivals: Mapping[str, sp.Expr], row: Table) -> None:
-        own, services = self._by_station(row, "routing"), self._services(row)
-        routing = self.routing | {place: self._chances(own, place) for place in own}
+        routing = {place: {} for place in self.rows} | self.routing(row)
         reached = _reachable((place for place, rate in arrivals.items() if rate != 0), routing)
         places = [place for place in self.rows if place in reached]
         _refuse_traps({place: routing[place] for place in places})
+        services = self.services(row, places)
         stage_of = {place: number for number, place in enumerate(places, start=len(self.stages))}
         for place in places:
             onward = {stage_of[following]: chance for following, chance in routing[place].items()}
-            self._add(name, place, arrivals.get(place, sp.S.Zero), services, onward)
-
-    def _add(
-        self,
-        name: str,
-        place: str,
-        arrivals: sp.Expr,
-        services: Mapping[str, Distribution],
-        onward: Mapping[int, sp.Expr],
-    ) -> None:
-        number = self.numbers[place]
-        service = services.get(place) or read_distribution(
-            self.rows[place], "service", f"exp(mu{number + 1})"
-        )
-        self.stages.append(Stage(name, number, arrivals, service, onward))
-
-    def _services(self, row: Table) -> dict[str, Distribution]:
-        own = self._by_station(row, "service")
-        return self.services | {place: read_distribution(own, place) for place in own}
-
-    def _chances(self, row: Table, key: str) -> dict[str, sp.Expr]:
-        given = self._by_station(row, key)
-        chances = {place: given.number(place, "probability") for place in given}
-        with row.blame(key):
-            row.hold(sp.Add(*chances.values()), "probability", "the sum of the chances")
-        return {place: chance for place, chance in chances.items() if chance != 0}
-
-    def _by_station(self, row: Table, key: str) -> Table:
-        given = row.table(key)
-        self._require_stations(given, row, key)
-        return given
-
-    def _require_stations(self, names: Iterable[str], row: Table, key: str) -> None:
-        for name in names:
-            if name not in self.rows:
-                raise row.error(key, f"there is no station '{name}'", did_you_mean(name, self.rows))
+            rate = arrivals.get(place, sp.S.Zero)
+            self.stages.append(Stage(name, self.numbers[place], rate, services[place], onward))
 
 
 def _reachable(starts: Iterable[str], links: Mapping[str, Iterable[str]]) -> set[str]:

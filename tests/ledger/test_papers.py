@@ -86,7 +86,8 @@ def test_the_document_compiles_and_so_does_one_that_inputs_an_equation(home, led
     shutil.copy(home / "out/notes/notes-equations.tex", tmp_path)
 
     def compiles(label):
-        body = rf"\input{{notes-equations}}\begin{{document}}\[\deriveequation{{notes}}{{{label}}}\]\end{{document}}"
+        equation = rf"\[\deriveequation{{notes}}{{{label}}}\]"
+        body = rf"\input{{notes-equations}}\begin{{document}}{equation}\end{{document}}"
         (tmp_path / "mine.tex").write_text(r"\documentclass{article}\usepackage{amsmath}" + body)
         command = ["pdflatex", "-interaction=nonstopmode", "mine.tex"]
         return subprocess.run(command, cwd=tmp_path, capture_output=True).returncode == 0

@@ -175,7 +175,8 @@ class _Ball:
 
 
 class _RawFloats:
-    where, exp, log, floor, power = map(staticmethod, (np.where, np.exp, np.log, np.floor, np.power))
+    where = staticmethod(np.where)
+    exp, log, floor, power = np.exp, np.log, np.floor, np.power
     eps = staticmethod(lambda: 2.0**-52)
     negligible = staticmethod(lambda: 1e-290)
     max = staticmethod(lambda x: np.fmax.reduce(np.ravel(x), initial=0))

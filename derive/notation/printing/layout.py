@@ -71,7 +71,8 @@ def reaches_right(expr: sp.Basic) -> bool:
 
 
 def _split(expr: sp.Expr) -> tuple[sp.Rational, list[Power]]:
-    number, powers = sp.S.One, []
+    number = sp.S.One
+    powers: list[Power] = []
     for factor in sp.Mul.make_args(expr):
         if factor.is_Mul:
             inner, more = _split(factor)
