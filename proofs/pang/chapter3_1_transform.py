@@ -53,7 +53,16 @@ paper.check(
     r"\alpha(\ln[\beta(s)])^c \omega(s) = \exp(c \ln[\alpha(\ln[\beta(s)])]) \omega(s) = \exp(c \hat{\alpha}(s)) \omega(s)",
     let=[r"\alpha(x) = f(x)", r"\hat{\alpha}(s) = \ln[\alpha(\ln[\beta(s)])]"],
     assume=[r"\beta(s) > 0", r"\alpha(\ln[\beta(s)]) > 0"],
-    note="The last three lines, for the station $N$. The first side is the transform of the work of $c$ independent slots, with the switchover.",
+    note="The last two lines, for the station $N$. The first side is the transform of the work of $c$ independent slots, with the switchover.",
+)
+paper.erratum(
+    "3.5 working",
+    printed=r"\sum_{m=0}^K p_m (\exp(m \ln \beta))^c = \exp(c \ln \alpha)",
+    corrected=r"\left(\sum_{m=0}^K p_m \exp(m \ln \beta)\right)^c = \exp(c \ln \alpha)",
+    let=r"\alpha = \sum_{m=0}^K p_m \exp(m \ln \beta)",
+    assume=[r"\beta > 0", "p_m > 0", r"\sum_{m=0}^K p_m = 1", r"c \in \mathbb{Z}", r"c \ge 1"],
+    note=r"The line before those, where $M_N$ is $m$ with chance $p_m$. It has the power inside the mean, as if every slot brought the same number. "
+    r"Two lines earlier, $L_N^Z$ must be read as a sum of $Z$ lengths.",
 )
 (work,), (switchover,) = cumulant_functions(
     solved(ring([{"arrivals": "bernoulli(p)", "service": "det(b)", "switchover": "det(w)"}]))

@@ -18,7 +18,18 @@ paper.check(
     r"\sum_{k=1}^j \rho_k (I(i=k) + H_{k,i}) = \vec{u}_0 - \vec{u}_j",
     let=VECTORS,
     assume=[r"i \ge 1", r"j \ge 1"],
-    note=r"Column $j$ of $A$. The left side is $F_{j,i}$, by 3.7c and 4.13. The printed vectors have a stray entry $\rho_{N-1}$, which repeats the limit of the product below it.",
+    note=r"Column $j$ of $A$. The left side is $F_{j,i}$, by 3.7c and 4.13.",
+)
+paper.garbled(
+    "4.12 vectors",
+    r"\vec{u}_0 = \begin{bmatrix} \rho_1 \\ (1+\rho_1)\rho_2 \\ (1+\rho_1)(1+\rho_2)\rho_3 \\ \vdots \\ \rho_{N-1} \\ \left(\prod_{k=1}^{N-1} (1+\rho_k)\right)\rho_N \end{bmatrix}",
+    why="The upper limit of the last product is repeated above it as an entry of its own, here and in the next two vectors.",
+)
+paper.check(
+    "4.12 vectors as meant",
+    r"\vec{u}_0 = \begin{bmatrix} \rho_1 \\ (1+\rho_1)\rho_2 \\ (1+\rho_1)(1+\rho_2)\rho_3 \\ \left(\prod_{k=1}^{N-1} (1+\rho_k)\right)\rho_N \end{bmatrix}",
+    cases={"N = 4": {"N": 4, r"\vec{u}_0": jacobian(4)[:, -1].as_immutable()}},
+    note="On the ring: it is the last column of $A$.",
 )
 paper.check(
     "Lemma 4.3",
@@ -70,8 +81,16 @@ paper.check(
     let=VECTORS,
     assume=[r"i \ge 1", r"j \ge 1"],
 )
+SLOPES = jacobian(3).T.tolist()
 paper.check(
     "4.18",
+    r"u_{j,i} = H_{j,i}, \quad u_{0,i} = F_{N,i}",
+    let=[H.replace("H", "u"), "H_{j,i} = F_{N,i} - F_{j,i}"],
+    cases={"N = 3": {"N": 3, "F_{j,i}": SLOPES}},
+    note=r"On the ring, with any loads. Entry $i$ of $\vec{u}_j$ is $u_{j,i}$.",
+)
+paper.check(
+    "4.18 for every N",
     r"\vec{u}_j = \sum_{k=j+1}^N \rho_k (I(i=k) + \vec{u}_k)",
     let=VECTORS,
     assume=[r"0 \le j \le N", r"1 \le i \le N"],

@@ -30,12 +30,8 @@ paper.check(
     note="With derive's cycle variance for any $N$ on the diagonal, and 4.53 off it.",
 )
 three = worked_out(ring([{"rate": "1/5", "service": "det(1)", "switchover": "exp(2)"}] * 3))
-paper.check(
-    "Lemma 4.6",
-    FORMULA,
-    cases={"N = 3": only(three, r"\tilde{v}_{ij}") | {"r": three[r"\rho_i"][0], "q": three["t_i"][0]}},
-    note="On the ring.",
-)
+THREE = {"N = 3": only(three, r"\tilde{v}_{ij}") | {"r": three[r"\rho_i"][0], "q": three["t_i"][0]}}
+paper.check("Lemma 4.6", FORMULA, cases=THREE, note="On the ring.")
 with paper.scope():
     paper.let(r"\tilde{v}_{ij} = x_{j-i}")
     NEXT = (
@@ -56,6 +52,13 @@ with paper.scope():
     )
 paper.check(
     "4.53",
+    rf"\tilde{{v}}_{{ij}} = \tilde{{v}}_{{ii}} + {OFFSET}",
+    assume=r"i \ne j",
+    cases=THREE,
+    note="On the ring.",
+)
+paper.check(
+    "4.53 for every N",
     rf"\frac{{1+2r}}{{1+r}} \tilde{{v}}_{{ij}} - \tilde{{v}}_{{i+1j}} + \frac{{1}}{{1+r}} \tilde{{v}}_{{i+1j+1}} - {OFFSET} I(j=i+1) = \tilde{{v}}_{{ii}} + {OFFSET}",
     let=BY_LAG,
     assume="i < j",
