@@ -145,8 +145,13 @@ paper.erratum(
     cases={"one class in two stations, with a customer at the second": {"d(S)": weight_of_one_arrival()}},
     note="The inner sum is over the $N$ stations, not the $R$ classes. The sum that defines $F_s$ has the same slip.",
 )
-paper.check(
+paper.garbled(
     "3.15d",
+    r"C^{-1} = \sum_{S_0 \in F_S} d(S) \prod_{i=1}^N f_i(\vec{h}_i)",
+    why="the state that is summed over has gained a subscript 0, which its terms lack",
+)
+paper.check(
+    "3.15d as meant",
     r"C^{-1} = \sum_{S=1}^M d(S) \prod_{i=1}^N f_i(\vec{h}_{iS})",
     assume=[*STATES, "C > 0"],
     follows_from=r"C \sum_{S=1}^M d(S) \prod_{i=1}^N f_i(\vec{h}_{iS}) = 1",

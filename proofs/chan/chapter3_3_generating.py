@@ -63,10 +63,26 @@ paper.erratum(
             r"P^*(a, b)": r"\sum_{i=0}^\infty \left(\frac{x v}{3} + \frac{y}{4}\right)^i"
         }
     },
-    note="The first sum is over the open chains only, and the second needs the variable $z_w$ of 3.21. The sum for $\\lambda_n^{(0)}$ in the next row has the same wrong range.",
+    note="The first sum is over the open chains only, and the second needs the variable $z_w$ of 3.21.",
+)
+THROUGHPUT = (
+    r"\Lambda_n^*(\vec{z}) = (\sum_{r=0}^R \lambda_{nr} + \vec{\lambda}_n \cdot \vec{z}) G^*(\vec{z})"
+)
+paper.erratum(
+    "Table 3.9 throughput",
+    printed=THROUGHPUT,
+    corrected=THROUGHPUT.replace("r=0", "r=W+1"),
+    assume=r"0 < \vec{z} < 1",
+    let=[
+        {"n": 1, "R": 2, "W": 1, r"\lambda_{nr}": {(1, 0): 0, (1, 1): "1/3", (1, 2): "1/4"}},
+        {r"\vec{\lambda}_n": ["1/3"], "C(x)": FIXED_RATE["C_n(x)"]},
+        r"G^*(v) = C(1/4 + v/3)",
+    ],
+    cases={"one queue of rate 1, with a closed and an open chain": {r"\Lambda_n^*(v)": "C(1/4 + v/3) - 1"}},
+    note=r"The sum is the table's $\lambda_n^{(0)}$, which again is over the open chains only. The left side is the weight of the states in which the queue is busy.",
 )
 paper.check(
-    "Table 3.9 throughput",
+    "Table 3.9 throughput of any queue",
     r"\sum_{i=1}^{L+1} \mu_i a_i x^{i-1} = \sum_{i=0}^L a_i x^i",
     assume=[r"L \in \mathbb{Z}", r"L \ge 0", "x > 0", "a_i > 0"],
     let=r"\mu_i = a_{i-1}/a_i",

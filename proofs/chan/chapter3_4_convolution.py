@@ -24,7 +24,9 @@ FIXED_RATE, INFINITE_SERVER = ({"C_n(x)": capacity_function("x", servers=servers
 
 paper.section("", "Convolution")
 paper.given(
-    "3.26", r"c_n(\vec{x}_n \cdot \vec{z}) = \sum_{\vec{i} \geq 0} c_n(\vec{i}) \prod_{w=1}^W z_w^{i_w}"
+    "3.26",
+    r"c_n(\vec{x}_n \cdot \vec{z}) = \sum_{\vec{i} \geq 0} c_n(\vec{i}) \prod_{w=1}^W z_w^{i_w}",
+    note=r"Here $\vec{x}_n$ stands for the $\vec{r}_n$ of 3.25 and 3.27.",
 )
 r1, r2, z1, z2 = sp.symbols("r_1 r_2 z_1 z_2")
 
@@ -137,7 +139,7 @@ paper.check(
     r"\Lambda_n^*(\vec{z}) = (\vec{\lambda}_n \cdot \vec{z}) \cdot G^*(\vec{z})",
     let=r"\lambda_n^{(0)} = 0",
     follows_from=r"\Lambda_n^*(\vec{z}) = (\lambda_n^{(0)} + \vec{\lambda}_n \cdot \vec{z}) G^*(\vec{z})",
-    note="Table 3.9 with no open chain.",
+    note=r"Table 3.9 with no open chain. So $\vec{\lambda}_n$ ends at $\lambda_{nW}$, where the next line as transcribed has $\lambda_{nN}$.",
 )
 TWO_SERVERS, NO_WAITING = {2: 2}, {2: "inf"}
 paper.check(

@@ -127,18 +127,18 @@ paper.check(
     follows_from=[r"\sum_{i \in Q(j)} A_{ij} = D_j", r"\sum_{i \in Q(j)} B_{ij} = D_j - \delta"],
     note=r"The correction, from 4.18 at both populations. $\delta$ is 1 if $j = r$, and otherwise 0.",
 )
-paper.given("4.10", r"0 \leq \sigma_{ij}(r-) \leq 1", note="The thesis assumes this.")
 paper.erratum(
-    "4.10 in the sample network",
+    "4.10",
     printed=r"0 \leq \sigma_{ij}(r) \leq 1",
-    corrected=r"0 \leq \sigma_{ir}(r) \leq 1",
-    let=[INCREMENT, {"j": 2}],
+    corrected=r"0 \leq \sum_{i=1}^{q_j} \sigma_{ij}(r) \leq 1",
+    let=[INCREMENT, {"q_j": [2, 3]}],
     cases={
-        f"queue {i} at {name}": {"i": i, **bound}
+        f"i = {i} and j = {j} at {name}": {"i": i, "j": j, **bound}
         for name, bound in at_each_population(network).items()
-        for i in (1, 2, 3)
+        for i, j in ((3, 2), (1, 1))
     },
-    note="It cannot hold for another chain $j$, whose increments add up to 0 by 4.9: unless all are 0, one is negative.",
+    note="The thesis assumes this, but only the total over a chain's queues is so bounded. Another chain's increments add up to 0 by 4.9 corrected, "
+    "so unless all are 0, one is negative. In larger networks an increment can be negative even for $j = r$.",
 )
 paper.given("4.11", r"\sigma_{ir}(r-) \gg \sigma_{ij}(r-)")
 
@@ -189,7 +189,13 @@ paper.check(
     let=LITTLE,
     follows_from=WHOLE_CHAIN,
 )
-paper.check("4.15", r"N_{ir} = \lambda_r t_{ir}", let=r"N_{ir} = N_{ir}(D)", follows_from="4.6")
+paper.check(
+    "4.15",
+    r"N_{ir} = \lambda_r t_{ir}",
+    let=r"N_{ir} = N_{ir}(D)",
+    follows_from="4.6",
+    note="This is 4.6 again.",
+)
 heuristic = derive.solve(model((2, 1)), {"method": "heuristic"}, measures="throughput.c1")
 one_round, last_customer = heuristic.algorithms
 paper.listing(

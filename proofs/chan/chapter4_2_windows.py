@@ -169,6 +169,9 @@ with paper.scope():
     )
     paper.check("4.21 window", r"\frac{\beta \lambda}{\mu - \lambda} = \lambda T(\lambda)")
     paper.check(
+        "4.21 throughput", r"\lambda = \frac{\omega}{\beta + \omega} \mu", let=r"\omega = \lambda T(\lambda)"
+    )
+    paper.check(
         "4.21 greatest power",
         r"\frac{\lambda}{T(\lambda)} \le \frac{\mu/2}{T(\mu/2)}",
         note=r"At $\lambda = \mu/2$ the window above is $\beta$. So the best window is the number of hops, which is where WINDIM starts; section 4.4 as transcribed says half of it.",

@@ -1,5 +1,9 @@
 """Sections 1 and 2: rates and losses, and Little's law."""
 
+from typing import Any
+
+import sympy as sp
+
 import derive
 
 paper = derive.Paper()
@@ -95,8 +99,27 @@ loop = derive.solve(
             {"name": "b", "arrivals": "lambda_2", "service": "exp(mu)", "routing": {"a": "1/2"}},
         ],
     },
-    measures=["mean_number", "mean_delay"],
+    measures=["mean_number", "mean_delay", "throughput.a", "throughput.b"],
 )
+
+
+def queues_of_loop() -> dict[str, Any]:
+    """The rates from outside are renamed x, since lambda is now a flow through a queue."""
+    renamed = {sp.Symbol(f"lambda_{i}"): sp.Symbol(f"x_{i}") for i in (1, 2)}
+    flows = [loop[f"throughput.{name}"].expr.xreplace(renamed) for name in "ab"]
+    alone = derive.solve("M/M/1", measures=["mean_number", "mean_delay"])
+    numbers, delays = (
+        [alone[measure].expr.xreplace({sp.Symbol("lambda"): flow}) for flow in flows]
+        for measure in ("mean_number", "mean_delay")
+    )
+    return {
+        r"\bar{N}_{net}": loop["mean_number"].expr.xreplace(renamed),
+        r"\bar{N}_i": numbers,
+        r"\bar{T}_i": delays,
+        r"\lambda_i": flows,
+    }
+
+
 paper.check(
     "2.3 network delay",
     r"T = \frac{N}{\sum_{i=1}^{n} \lambda_i}",
@@ -104,15 +127,18 @@ paper.check(
     cases={"two queues that feed each other": {"n": 2, "T": loop["mean_delay"], "N": loop["mean_number"]}},
     note=r"Here the $\lambda_i$ are the rates from outside. Next they are the flows through the queues.",
 )
+paper.check(
+    "2.3 network number",
+    r"\bar{N}_{net} = \sum_{i=1}^2 \bar{N}_{i} = \sum_{i=1}^2 \lambda_{i} \bar{T}_{i}",
+    assume=["x_1 > 0", "x_2 > 0", r"2(x_1 + x_2) < \mu"],
+    cases={"the same two queues, each taken alone": queues_of_loop()},
+)
 with paper.scope():
     paper.assume(r"\lambda_{net} > 0")
     paper.let(
         r"\bar{N}_i = \lambda_i \bar{T}_i",
         r"\bar{N}_{net} = \sum_i \bar{N}_i",
         r"\bar{T}_{net} = \bar{N}_{net}/\lambda_{net}",
-    )
-    paper.check(
-        "2.3 network number", r"\bar{N}_{net} = \sum_{i} \bar{N}_{i} = \sum_{i} \lambda_{i} \bar{T}_{i}"
     )
     paper.check(
         "2.3 network",

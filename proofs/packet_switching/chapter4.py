@@ -123,10 +123,19 @@ LOST_MINUS = {
     ),
 }
 for name, (printed, meant) in LOST_MINUS.items():
-    paper.garbled(f"4.3 {name}", printed, why="the minus sign after the 1 is lost")
+    index = ", and an index j has become i" if "{ii}" in printed else ""
+    paper.garbled(f"4.3 {name}", printed, why=f"the minus sign after the 1 is lost{index}")
     paper.check(f"4.3 {name} as meant", meant)
 paper.check(
     "4.3",
     r"Z = \sum_{k=1}^2 \left[ \frac{1}{\mu C(1 - \rho_k)} + d_k \right]",
     note="$Z$ is the printed $T_p$, the delay on the path over both channels.",
+)
+PATH = r"Z = \sum_{k=1}^2 T_k = \sum_{k=1}^2 \left[ \frac{1}{\mu C(1 - \rho_k)} + d_k \right]"
+paper.erratum(
+    "4.3 path by channel",
+    printed=PATH,
+    corrected=PATH.replace("T_k", "(T_k + d_k)"),
+    assume=["d_1 > 0", "d_2 > 0"],
+    note="The same display with its middle member. Step 2 defines $T_{ij}$ as the queueing delay alone, which leaves out propagation.",
 )
