@@ -38,10 +38,10 @@ def _check(folder: str, text: str, cache: bool = True) -> None:
 def rows() -> Iterator[Row]:
     with tempfile.TemporaryDirectory() as folder:
         warm_up = partial(_check, folder, _notes(1), cache=False)
-        short = call(partial(_check, folder, _notes(20), cache=False), warm_up=warm_up)
-        long = call(partial(_check, folder, _notes(200)), warm_up=warm_up)
-        edited = _notes(200).replace(r"{9\mu - \lambda}", r"{-\lambda + 9\mu}")
+        short = call(partial(_check, folder, _notes(10), cache=False), warm_up=warm_up)
+        long = call(partial(_check, folder, _notes(100)), warm_up=warm_up)
+        edited = _notes(100).replace(r"{9\mu - \lambda}", r"{-\lambda + 9\mu}")
         again = call(partial(_check, folder, edited), warm_up=warm_up)
-    work = f"Check {200 * STEPS_A_SECTION:,} steps"
+    work = f"Check {100 * STEPS_A_SECTION:,} steps"
     yield Row(work, long, "a tenth as many", short, target=1 / 13)
     yield Row(f"{work} again, after an edit of one line", again, "the first run", long, target=3)

@@ -29,6 +29,7 @@ SOUND = {
     "only words": "$$ \\text{for } x > 0 $$ $$ a = b $$",
     "coefficient": r"$$ t = T \ln 100 = 4.6 T $$",
     "other words": "Der Median erfüllt $$ 1 - e^{-am} = e^{-am} $$",
+    "old names": "$$ r_k = (1-a) a^k $$\n\n# Early arrivals\n\n$$ 2 a r_0 = (1+a) r_1 $$",
     "new example": "Take $m = 2$.\n\n# Another shop\n\n$$ T = 1/m = 1/5 $$",
 }
 SLIPPED = {

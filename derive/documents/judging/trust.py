@@ -129,8 +129,10 @@ def _stale(plan: Plan, tried: Attempt) -> Reservation | None:
                 f"it fails with the value on line {fact.place.line}, which may have changed",
                 "State the value with «let».",
             )
+    # A lone equation may set up a new system in the old names; a link of a chain only rewrites.
+    remembered = _SECTIONS_REMEMBERED if plan.previous or plan.following else 0
     for fact in tried.grounds.definitions:
-        is_far = plan.moment.section - fact.moment.section > _SECTIONS_REMEMBERED
+        is_far = plan.moment.section - fact.moment.section > remembered
         if fact.is_result and (is_far or fact.moment.system != plan.moment.system):
             return Reservation(
                 f"it fails with the result on line {fact.place.line}, which may be for another system"

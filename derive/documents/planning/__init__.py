@@ -48,6 +48,8 @@ class _Planner:
                 self.narrative.hear(event.text)
             elif isinstance(event, Boundary):
                 self.narrative.cross(event)
+                if event.heading:
+                    self.displays.matrices.end_section()
             elif isinstance(event, Directive):
                 yield from self._directive(event)
             elif isinstance(event, Framed):

@@ -25,7 +25,8 @@ SUPPOSING = _any_of(
 EQUATING = _any_of(
     r"satisf\w+, solves?, solutions? (?:of|to), roots?, such that, must, conditions?, balanc\w+, "
     r"equat(?:e|ing), fixed.point, setting, if, when, whenever, iff, determin\w+, normali[sz]\w+, optim\w+, "
-    r"break.even, equations"
+    r"break.even, equations, "
+    r"equilibrium relation\w+, recurrences?"
 )
 """What follows may be an equation to be solved, and not an identity."""
 

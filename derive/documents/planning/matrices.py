@@ -27,6 +27,9 @@ class Matrices:
                 # A small letter is soon used again for a number.
                 self.names.update([full_name(base)] * base.text[0].isupper())
 
+    def end_section(self) -> None:
+        self.names = {name for name in self.names if name[0].isupper()}
+
     def are_in(self, *sides: Side) -> bool:
         nodes = [node for side in sides for node in walk(side.node)]
         names = {full_name(node) for node in nodes if node.kind == "name"}

@@ -55,9 +55,8 @@ class Recorder:
             )
             fact.others, fact.origin = earlier[-3:][::-1], origin
             fact.names -= head.parameters
-            fact.is_result = (
-                name.node.kind == "quantity" or name.node.text[:1].isupper() or name.node.kind == "call"
-            )
+            is_function_or_family = name.node.kind in ("quantity", "call") or bool(head.parameters)
+            fact.is_result = is_function_or_family or name.node.text[:1].isupper()
             self.facts.definitions.add(head, fact)
         if forms and not (fact and forms[-1] is symbolic[-1]) and not (symbolic and head.parameters and fact):
             value = self._fact(chain.link(name, "=", forms[-1]), forms[-1], chain, place, passing)
