@@ -179,7 +179,7 @@ class _Printer(LatexPrinter):
         if exponent.is_Rational and exponent.p == 1 and base is not sp.E:
             return rf"\sqrt{{{text}}}" if exponent.q == 2 else rf"\sqrt[{exponent.q}]{{{text}}}"
         simple = base.is_Symbol or base.is_NumberSymbol or (base.is_Integer and base >= 0)
-        if not (simple or isinstance(base, sp.Indexed | AppliedUndef)) or "^" in text or "'" in text:
+        if not (simple or isinstance(base, sp.Indexed | AppliedUndef | sp.hyper)) or "^" in text or "'" in text:
             text = _bracketed(text)
         return f"{text}^{{{self._script(exponent)}}}"
 
@@ -268,6 +268,10 @@ class _Printer(LatexPrinter):
 
     def _print_log(self, call: sp.Expr, exp: None = None) -> str:
         return rf"\ln{_bracketed(self.text(call.args[0]))}"
+
+    def _print_hyper(self, call: sp.hyper, exp: None = None) -> str:
+        lists = (", ".join(map(self.text, part)) for part in (call.ap, call.bq, [call.argument]))
+        return f"{{}}_{{{len(call.ap)}}}F_{{{len(call.bq)}}}{_bracketed('; '.join(lists))}"
 
     def _print_Piecewise(self, cases: sp.Piecewise) -> str:
         return self._cases(cases, [self.text(value) for value, _ in cases.args])

@@ -120,7 +120,7 @@ def _extra(name: str, samples: Mapping[str, Floats], point: Mapping[str, float])
             case "moment", _, True:
                 each = values ** int(argument)
             case "cdf", False, False:
-                each = 1.0 * (values <= point["t"])
+                each = (values <= point["t"]).astype(float)
             case "lst", False, False:
                 each = np.exp(-point["s"] * values)
             case "pgf", True, False:

@@ -105,7 +105,8 @@ class _Stages(Stations):
             self.stages.append(Stage(name, self.numbers[place], arrivals, services[place], onward))
 
     def add_random_walk(self, name: str, arrivals: Mapping[str, sp.Expr], row: Table) -> None:
-        routing = {place: {} for place in self.rows} | self.routing(row)
+        given = self.routing(row)
+        routing = {place: given.get(place, {}) for place in self.rows}
         reached = _reachable((place for place, rate in arrivals.items() if rate != 0), routing)
         places = [place for place in self.rows if place in reached]
         _refuse_traps({place: routing[place] for place in places})

@@ -97,3 +97,11 @@ def test_whatever_is_printed_reads_back_as_the_same_expression(expr, width, with
         sp.sympify(plain, {"lam": lam}),
     ):
         assert abs(value(back) - value(expr)) <= 1e-20 * (1 + abs(value(expr)))
+
+
+def test_a_positive_number_has_no_leading_minus_however_its_terms_cancel():
+    f = sp.hyper([1], [51], 100)
+    nearly_one = sp.exp(sp.Rational(1, 10**30))
+    for number in (-2 * (2400 + 2299 * f - 200 * f**2) / (1 + 2 * f) ** 2, -(1 - nearly_one) / sp.pi):
+        assert number.evalf(5, maxn=200) > 0
+        assert not latex(number).startswith("-")

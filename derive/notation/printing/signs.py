@@ -9,6 +9,7 @@ import re
 from collections.abc import Callable, Mapping
 from functools import lru_cache
 
+import mpmath
 import sympy as sp
 
 _POINTS = 12
@@ -52,8 +53,11 @@ class _Point(dict[sp.Basic, float]):
                 return float(expr)
             if type(expr) in _FUNCTIONS:
                 return _FUNCTIONS[type(expr)](*map(self.value, expr.args))
+            if isinstance(expr, sp.hyper):
+                upper, lower = ([*map(self.value, part)] for part in (expr.ap, expr.bq))
+                return float(mpmath.hyper(upper, lower, self.value(expr.argument)))
             return float(expr) if isinstance(expr, sp.CRootOf) else self[expr]
-        except (ArithmeticError, TypeError, ValueError):
+        except (ArithmeticError, TypeError, ValueError, mpmath.libmp.NoConvergence):
             return math.nan
 
     def breaks(self, condition: sp.Basic) -> bool:
@@ -92,8 +96,17 @@ class Signs:
         return len(set(self._at_points(expr))) == 1
 
     def _at_points(self, expr: sp.Expr) -> list[int]:
+        if expr.is_number and not expr.has(sp.Sum, sp.Integral, sp.Limit):
+            return _sign_of_number(expr)
         values = (point.value(expr) for point in _points(self._assume, self._let))
         return [1 if value > 0 else -1 for value in values if value > 0 or value < 0]
+
+
+@lru_cache(maxsize=256)
+def _sign_of_number(number: sp.Expr) -> list[int]:
+    """An exact number's terms may cancel to far more digits than a float has."""
+    value = number.evalf(5, maxn=2000).as_real_imag()[0]
+    return [1 if value > 0 else -1] if value.is_comparable and value else []
 
 
 @lru_cache(maxsize=64)
