@@ -26,12 +26,17 @@ with paper.scope():
         r"w_p = \sum_{i=p}^P \rho_i \left( w_i + \frac{1}{\mu_i} \right) + \sum_{i=p+1}^P \rho_i \left( w_p + \frac{1}{\mu_p} \right)",
         follows_from="C.18",
     )
-    paper.check(
+    paper.garbled(
         "Theorem 5.1",
+        r"W_p = \begin{cases} \frac{\rho_p}{\mu_p} + \sum_{i=p+1}^P \rho_i \left( \frac{1}{\mu_p} + \frac{1}{\mu_i} \right) + \sum_{i=p+1}^P \rho_i W_i & p \geq j \\ 1 - \sum_{i=p}^P \rho_i & p < j \\ \infty & \text{otherwise} \end{cases}",
+        why="as the chapter states it, in 5.9, the fraction's denominator has become a case of its own",
+    )
+    paper.check(
+        "Theorem 5.1 restated",
         r"W_p = \begin{cases} \frac{\frac{\rho_p}{\mu_p} + \sum_{i=p+1}^P \rho_i \left( \frac{1}{\mu_p} + \frac{1}{\mu_i} \right) + \sum_{i=p+1}^P \rho_i W_i}{1 - \sum_{i=p}^P \rho_i} & p \geq j \\ \infty & p < j \end{cases}",
         assume=r"\sum_{i=p}^P \rho_i < 1",
         follows_from="C.18 in waits",
-        note=r"As the appendix states it, for $p \ge j$. The chapter's statement is 5.9 and 5.10.",
+        note=r"As the appendix states it, for $p \ge j$.",
     )
     paper.assume("s_j < 1")
     paper.check(

@@ -88,21 +88,21 @@ paper.note(
 )
 CONSERVED = r"W_0 = (1 - \rho) U"
 THEOREM = r"w_p = \frac{\frac{w_0}{1-\rho} - \sum_{i=1}^{p-1} \rho_i w_i \left( 1 - \frac{b_i}{b_p} \right)}{1 - \sum_{i=p+1}^P \rho_i \left( 1 - \frac{b_p}{b_i} \right)}"
-paper.check(
-    "Theorem 5.2",
-    THEOREM,
-    let=[*plus_zero(r"U = W_0 + \sum_{i=1}^P \rho_i W_i", WAIT), CONSERVED, "w_0 = W_0"],
-    assume=[SOLVABLE, r"\rho < 1"],
-    note="As the appendix states it; from C.19 and the conservation law.",
-)
 paper.erratum(
-    "Theorem 5.2 in the chapter",
+    "Theorem 5.2",
     printed=THEOREM.replace("p+1}^P", "p+1}^p").replace("w_", "W_"),
     corrected=THEOREM.replace("w_", "W_"),
     let=TOTAL,
     assume=STABLE,
     cases=on_the_model(sloped=True),
-    note="That is 5.12.",
+    note="As the chapter states it, in 5.12. The appendix has it right.",
+)
+paper.check(
+    "Theorem 5.2 restated",
+    THEOREM,
+    let=[*plus_zero(r"U = W_0 + \sum_{i=1}^P \rho_i W_i", WAIT), CONSERVED, "w_0 = W_0"],
+    assume=[SOLVABLE, r"\rho < 1"],
+    note="As the appendix states it; from C.19 and the conservation law.",
 )
 with paper.scope():
     paper.note(

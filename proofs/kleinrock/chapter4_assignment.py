@@ -9,6 +9,9 @@ optimum = derived_optimum()
 # With the multiplier of the optimum, no other capacity c lowers a channel's part of the Lagrangian.
 IS_LEAST = r"\frac{\lambda_i}{c/m_i - \lambda_i} + \alpha d_i c \ge \lambda_i T_i + \alpha d_i C_i"
 WHY_LEAST = r"No capacity $c$ gives a channel a smaller part of the Lagrangian. Summed over the channels, no other way of spending the budget gives less delay."
+# Any capacities meet IS_LEAST with a multiplier for each channel; only the optimum has one for all.
+ONE_MULTIPLIER = r"\frac{\lambda_i T_i^2}{m_i d_i} = \frac{\lambda_k T_k^2}{m_k d_k}"
+WHY_ONE = r"The multiplier $\alpha$ is the same for all channels, as summing needs."
 
 paper.section("4.4", "The optimum assignment of capacity")
 paper.derivation(
@@ -60,6 +63,7 @@ with paper.scope():
         let=r"\alpha = \lambda_i T_i^2/m_i",
         note=WHY_LEAST,
     )
+    paper.check("Theorem 4.3 multiplier", ONE_MULTIPLIER, assume=r"k \in \mathbb{Z}", note=WHY_ONE)
 
 paper.given("4.13", r"\lambda_i \geq k_i \quad i=1, 2, \dots, N")
 paper.given("4.14", r"k_1 \geq k_2 \geq \dots \geq k_N \geq 0")
@@ -121,26 +125,26 @@ paper.check(
     "4.20",
     r"C_i = \frac{\lambda_i}{\mu} + \left( \frac{D_e}{d_i} \right) \frac{\sqrt{\lambda_i d_i}}{\sum_{j=1}^N \sqrt{\lambda_j d_j}}",
 )
+DELAY = r"T_i = \frac{\sum_{j=1}^N \sqrt{\lambda_j d_j}}{D_e \sqrt{\lambda_i / d_i}}"
+MENDED = DELAY.replace("D_e", r"\mu D_e")
 paper.erratum(
-    "4.21",
-    printed=r"T_i = \frac{\sum_{j=1}^N \sqrt{\lambda_j d_j}}{D_e \sqrt{\lambda_i / d_i}}",
-    corrected=r"T_i = \frac{\sum_{j=1}^N \sqrt{\lambda_j d_j}}{\mu D_e \sqrt{\lambda_i / d_i}}",
-    note=r"A factor $\mu$ is missing; B.7 and 4.22 have it.",
+    "4.21", printed=DELAY, corrected=MENDED, note=r"A factor $\mu$ is missing; B.7 and 4.22 have it."
 )
 paper.check(
     "4.22", r"T = \frac{\bar{n} \left( \sum_{i=1}^N \sqrt{\lambda_i d_i / \lambda} \right)^2}{\mu D_e}"
 )
 paper.given("4.23", r"D_e = D - \sum_{j=1}^N \frac{\lambda_j d_j}{\mu}")
 paper.check(
-    "Theorem 4.6",
+    "Theorem 4.6 optimum",
     IS_LEAST,
     assume=r"c > \lambda_i m_i",
     let=r"\alpha = \frac{\lambda_i T_i^2}{m_i d_i}",
-    note="As for Theorem 4.3. The theorem's formulas are 4.20 to 4.22, of which 4.21 needs mending.",
+    note="As for Theorem 4.3. The capacities are 4.20.",
 )
 paper.check(
     "Theorem 4.6 multiplier",
-    r"\frac{\lambda_i T_i^2}{m_i d_i} = \frac{\lambda_k T_k^2}{m_k d_k}",
+    ONE_MULTIPLIER,
     assume=r"k \in \mathbb{Z}",
-    note=r"The multiplier $\alpha$ of these three theorems is the same for all channels, as summing needs.",
+    note=f"{WHY_ONE} Equal costs give that of Theorem 4.5.",
 )
+paper.erratum("Theorem 4.6 delay", printed=DELAY, corrected=MENDED, regenerated=[], note="That is 4.21.")

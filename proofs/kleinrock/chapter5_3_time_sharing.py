@@ -49,6 +49,7 @@ with paper.scope():
     paper.check(
         "5.27",
         r"r_k = \begin{cases} 1-\rho & k = 0 \\ \frac{1-\rho}{\sigma} a^k & k = 1, 2, \dots \end{cases}",
+        note=r"This is what an arrival finds, as the proof uses it. The text says just after an arrival may occur, when the system is empty with the smaller chance $(1-\rho)(1-\lambda Q)$.",
     )
     paper.check("5.28", r"E = \frac{\rho}{1-\rho} (1 - \lambda Q)")
     paper.check("5.29", EARLY)
@@ -88,7 +89,7 @@ with paper.scope():
             f"n = {n}": {"n": n, "Q": 1, r"\sigma": Fraction(4, 5), r"\lambda": Fraction(1, 10)}
             for n in (1, 2, 5, 10, 100)
         },
-        note=r"Printed with a double arrow. Measured at $\sigma = 4/5$ and $\rho = 1/2$.",
+        note=r"Printed with a double arrow. Measured at $\sigma = 4/5$ and $\rho = 1/2$. For long messages the error tends to $\lambda Q$, which need not be small.",
     )
     paper.check("5.34 right side", r"\frac{T'_n}{Q} = \frac{n}{1-\rho} - \frac{\lambda Qn}{1-\rho}")
     X = r"x = 1 + \frac{(1-\sigma)\alpha(1-\alpha^{n-1})}{(1-\sigma)^2(1-\rho)}"
