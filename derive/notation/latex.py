@@ -166,6 +166,8 @@ class _Printer(LatexPrinter):
                 factor = _bracketed(factor)
             if text and (factor[0].isdigit() or _could_be_applied(powers[place - 1], power)):
                 text += r" \cdot "
+            elif text and factor.startswith("{}_"):
+                text += r"\,"
             elif text and not (factor.startswith(("(", r"\left(")) or text.isdigit()):
                 text += " "
             text += factor

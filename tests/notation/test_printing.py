@@ -104,4 +104,4 @@ def test_a_positive_number_has_no_leading_minus_however_its_terms_cancel():
     nearly_one = sp.exp(sp.Rational(1, 10**30))
     for number in (-2 * (2400 + 2299 * f - 200 * f**2) / (1 + 2 * f) ** 2, -(1 - nearly_one) / sp.pi):
         assert number.evalf(5, maxn=200) > 0
-        assert not latex(number).startswith("-")
+        assert not derive.latex(number).startswith("-")
