@@ -130,10 +130,11 @@ def _stale(plan: Plan, tried: Attempt) -> Reservation | None:
                 "State the value with «let».",
             )
     # A lone equation may set up a new system in the old names; a link of a chain only rewrites.
-    remembered = _SECTIONS_REMEMBERED if plan.previous or plan.following else 0
+    is_lone = not (plan.previous or plan.following)
     for fact in tried.grounds.definitions:
-        is_far = plan.moment.section - fact.moment.section > remembered
-        if fact.is_result and (is_far or fact.moment.system != plan.moment.system):
+        is_far = plan.moment.section - fact.moment.section > (0 if is_lone else _SECTIONS_REMEMBERED)
+        is_result = fact.is_result or (is_lone and not fact.declared and fact.defines.endswith("*"))
+        if is_result and (is_far or fact.moment.system != plan.moment.system):
             return Reservation(
                 f"it fails with the result on line {fact.place.line}, which may be for another system"
             )

@@ -55,8 +55,7 @@ class Recorder:
             )
             fact.others, fact.origin = earlier[-3:][::-1], origin
             fact.names -= head.parameters
-            is_function_or_family = name.node.kind in ("quantity", "call") or bool(head.parameters)
-            fact.is_result = is_function_or_family or name.node.text[:1].isupper()
+            fact.is_result = name.node.kind in ("quantity", "call") or name.node.text[:1].isupper()
             self.facts.definitions.add(head, fact)
         if forms and not (fact and forms[-1] is symbolic[-1]) and not (symbolic and head.parameters and fact):
             value = self._fact(chain.link(name, "=", forms[-1]), forms[-1], chain, place, passing)
