@@ -181,7 +181,11 @@ class _Printer(LatexPrinter):
         if exponent.is_Rational and exponent.p == 1 and base is not sp.E:
             return rf"\sqrt{{{text}}}" if exponent.q == 2 else rf"\sqrt[{exponent.q}]{{{text}}}"
         simple = base.is_Symbol or base.is_NumberSymbol or (base.is_Integer and base >= 0)
-        if not (simple or isinstance(base, sp.Indexed | AppliedUndef | sp.hyper)) or "^" in text or "'" in text:
+        if (
+            not (simple or isinstance(base, sp.Indexed | AppliedUndef | sp.hyper))
+            or "^" in text
+            or "'" in text
+        ):
             text = _bracketed(text)
         return f"{text}^{{{self._script(exponent)}}}"
 

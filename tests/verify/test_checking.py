@@ -178,3 +178,13 @@ def test_an_identity_built_by_rewriting_is_never_refuted(sides):
 def test_an_altered_identity_is_refuted(sides, alteration):
     claim = Claim(f"{sides[0]} = {alteration.replace('@', sides[1])}", POSITIVE)
     assert decide(claim, corrections=False).status == "refuted"
+
+
+@pytest.mark.parametrize(
+    ("claim", "listed"),
+    [(r"\lim_{x \to 0} f(x) = f(0)", True), (r"\frac{d}{dx} (x f(x)) = f(x) + x f'(x)", False)],
+)
+def test_a_proof_that_takes_an_unknown_function_to_be_smooth_says_so(claim, listed):
+    verdict = check(claim)
+    assert verdict.status == "proved"
+    assert any("smooth" in condition for condition in verdict.provided) == listed

@@ -16,7 +16,7 @@ def paper_page(record: Record) -> str:
             sections.append((f"{block.number} {block.title}", []))
         else:
             sections[-1][1].append(_item(block))
-    intro = f"{record.citation} {wording.TRANSCRIPTION}".strip()
+    intro = ". ".join(filter(None, (record.citation.rstrip("."), wording.TRANSCRIPTION)))
     return page(
         record.title, [Section(title, items) for title, items in sections if title or items], intro=intro
     )

@@ -80,10 +80,11 @@ def remarks(statement: Statement) -> list[str]:
 def counterexample(point: Mapping[str, str], sides: Sequence[str] | None) -> str:
     """A sentence, with mathematics between dollars."""
     at = ", ".join(_setting(name, value) for name, value in point.items())
+    lead = "For" if "case" in point else "At"
     if not sides:
-        return f"It fails at {at}" if at else "It is false"
+        return f"It fails {lead.lower()} {at}" if at else "It is false"
     left, right = (f"${latex}$" if (latex := _value_latex(side)) else _shortened(side) for side in sides)
-    return f"{f'At {at} the' if at else 'The'} left side is {left} and the right side is {right}"
+    return f"{f'{lead} {at}, the' if at else 'The'} left side is {left} and the right side is {right}"
 
 
 def figure_name(figure: Figure) -> str:

@@ -17,7 +17,7 @@ from derive.verify.kernel.rules import establish, evaluate
 from derive.verify.kernel.statements import Setting, setting
 from derive.verify.kernel.substitution import checked
 from derive.verify.kernel.terms import Term
-from derive.verify.kernel.wording import TERMWISE, condition_latex, method_of
+from derive.verify.kernel.wording import SMOOTH, TERMWISE, condition_latex, leans_on_smoothness, method_of
 from derive.verify.packing import packed
 from derive.verify.verdict import Status, Verdict
 
@@ -123,6 +123,7 @@ def proved(theorems: Iterable[Theorem], *, read_as: str, assumptions: Sequence[s
     require(links and all(type(link) is Theorem for link in links), "only theorems are proved")
     provided = [condition_latex(condition) for link in links for condition in link.provided]
     provided += [TERMWISE for link in links if link.evidence.termwise]
+    provided += [SMOOTH for link in links if leans_on_smoothness(link.goal)]
     return Verdict(
         Status.PROVED,
         read_as=read_as,

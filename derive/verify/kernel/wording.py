@@ -3,11 +3,14 @@
 from collections.abc import Iterator
 
 import sympy as sp
+from sympy.core.function import AppliedUndef
 
+from derive.core.symbols import BigO, LittleO
 from derive.verify.goal import ForEvery, Goal
 from derive.verify.kernel.evidence import Cases, Step
 
 TERMWISE = r"\text{the series and integrals of unknown terms converge, and may be taken term by term}"
+SMOOTH = r"\text{the functions that have no definition are smooth}"
 
 _PHRASES = {
     "split": "splitting the range",
@@ -33,6 +36,16 @@ _PHRASES = {
     "monotone": "the mean value theorem",
 }
 _FINITE_SUMS = {"binomial theorem": "the binomial theorem", "Vandermonde": "Vandermonde's identity"}
+
+
+def leans_on_smoothness(goal: Goal) -> bool:
+    """Whether an unknown function is inside a limit, an order claim or a differentiated integral."""
+    sides = sp.Tuple(goal.lhs, goal.rhs)
+    moving = [(limit.args[0], limit.args[1]) for limit in sides.atoms(sp.Limit)]
+    moving += [(sides, order.args[1]) for order in sides.atoms(BigO, LittleO)]
+    derivatives = sides.atoms(sp.Derivative)
+    moving += [(part, part.variables[0]) for each in derivatives for part in each.atoms(sp.Integral)]
+    return any(call.has(variable) for part, variable in moving for call in part.atoms(AppliedUndef))
 
 
 def method_of(goal: Goal, proof: Cases | Step, methods: list[tuple[str, Step]]) -> str:
