@@ -28,7 +28,7 @@ def rows() -> Iterator[Row]:
         call(partial(_dense, 44)),
         target=5,
     )
-    yield Row("The same with ten times the states of 196", ours, "a tenth", _solve(13))
+    yield Row("The same, for growth", ours, "196 states", _solve(13))
     yield Row("The same with 10,000 states", _solve(99), "1,024 states", _solve(31))
     yield Row("In floats, 100,489 states", _solve(316, "--float"), "a tenth", _solve(99, "--float"))
 

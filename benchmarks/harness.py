@@ -1,7 +1,6 @@
 """How a row is measured. A topic is a module here whose `rows()` yields `Row`s."""
 
 import multiprocessing
-import os
 import resource
 import subprocess
 import sys
@@ -10,6 +9,14 @@ from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass
 from typing import Any
+
+# A child's peak memory starts at its parent's, so a command is started from a process that holds nothing.
+_LAUNCHER = """
+import resource, subprocess, sys
+status = subprocess.call(sys.argv[1:], stdout=subprocess.DEVNULL)
+used = resource.getrusage(resource.RUSAGE_CHILDREN)
+print(status, used.ru_utime + used.ru_stime, used.ru_maxrss)
+"""
 
 
 @dataclass(frozen=True)
@@ -40,12 +47,11 @@ def command(*arguments: str, repeats: int = 1) -> Cost:
     """The cheapest of some runs of `python ARGUMENTS`, start-up included: `command("-m", "derive", ...)`."""
     costs = []
     for _ in range(repeats):
-        process = subprocess.Popen([sys.executable, *arguments], stdout=subprocess.DEVNULL)
-        _, status, usage = os.wait4(process.pid, 0)
-        process.returncode = os.waitstatus_to_exitcode(status)
-        if process.returncode not in (0, 1):
-            raise RuntimeError(f"{' '.join(arguments)} ended with {process.returncode}")
-        costs.append(Cost(usage.ru_utime + usage.ru_stime, _megabytes(usage.ru_maxrss)))
+        launch = [sys.executable, "-S", "-c", _LAUNCHER, sys.executable, *arguments]
+        status, seconds, peak = subprocess.check_output(launch).split()
+        if int(status) not in (0, 1):
+            raise RuntimeError(f"{' '.join(arguments)} ended with {int(status)}")
+        costs.append(Cost(float(seconds), _megabytes(int(peak))))
     return min(costs, key=lambda cost: cost.seconds)
 
 

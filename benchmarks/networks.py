@@ -18,7 +18,8 @@ SERVICE_RATE = Fraction(25, 8)
 def rows() -> Iterator[Row]:
     ours = _ours(STATIONS, CUSTOMERS)
     peer = call(partial(_simulate_in_ciw, CIW_CUSTOMERS), warm_up=partial(_simulate_in_ciw, 10))
-    yield Row(f"Simulate a {STATIONS}-station open network", ours, "Ciw", peer.per(CIW_CUSTOMERS), target=100)
+    work = f"Simulate a {STATIONS}-station open network, per customer"
+    yield Row(work, ours, "Ciw", peer.per(CIW_CUSTOMERS), target=100)
     yield Row("The same with ten times the stations", _ours(10 * STATIONS, CUSTOMERS), "a tenth", ours)
     yield Row("The same with ten times the customers", _ours(STATIONS, 10 * CUSTOMERS), "a tenth", ours)
 

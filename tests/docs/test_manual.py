@@ -1,7 +1,9 @@
+import json
 import os
 import re
 import runpy
 import sysconfig
+from collections import Counter
 from pathlib import Path
 
 import pytest
@@ -29,6 +31,16 @@ def test_links_lead_somewhere(page):
     prose = re.sub(r"```.*?```|`[^`]*`", "", page.read_text("utf-8"), flags=re.DOTALL)
     targets = re.findall(r"\]\((?!https?:)([^)#]+)[^)]*\)", prose)
     assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+def test_the_readme_counts_the_verdicts_in_the_ledgers():
+    readme, ledgers = (ROOT / "README.md").read_text("utf-8"), sorted(ROOT.glob("output/*/*.json"))
+    assert ledgers
+    for ledger in ledgers:
+        tally = Counter(entry["status"] for entry in json.loads(ledger.read_text("utf-8"))["entries"])
+        assert (
+            f"/{ledger.stem}.md) | {' | '.join(str(tally[status]) for status in derive.Status)} |" in readme
+        )
 
 
 def test_the_reference_covers_the_public_api():
