@@ -12,6 +12,7 @@ from derive.core.derivation import Derivation, equation
 from derive.core.errors import LimitError
 from derive.core.symbols import Label, n
 from derive.methods.fields import factored
+from derive.methods.powers import factored_with_powers
 from derive.methods.terms import LONGEST_WRITTEN_OUT, Run, weighted_terms
 from derive.systems.distributions import Exponential
 from derive.systems.kendall import Queue
@@ -156,7 +157,7 @@ class BirthDeath(SteadyState):
             level, general = (formula.xreplace({case: case.args[k].expr for case in cases}) for k in (0, 1))
             level = self.tidy(level.xreplace({condition.lhs: condition.rhs}))
             return sp.Piecewise((level, condition), (self.tidy(general), True))
-        return formula if self._is_long else _factors(formula)
+        return formula if self._is_long else factored_with_powers(formula)
 
     @cached_property
     def _fewest_runs(self) -> list[Run]:
@@ -221,8 +222,10 @@ class BirthDeath(SteadyState):
         if total.is_number or total.has(sp.Sum) or x != 1:
             return total
         if cases := total.atoms(sp.Piecewise):
-            return total.xreplace({c: c.func(*((_factors(e), when) for e, when in c.args)) for c in cases})
-        return _factors(total)
+            return total.xreplace(
+                {c: c.func(*((factored_with_powers(e), when) for e, when in c.args)) for c in cases}
+            )
+        return factored_with_powers(total)
 
     def _loads(self, offered: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
         """The offered load a, and the load on each server rho, in the fewest symbols that read well."""
@@ -330,21 +333,3 @@ def _ordered_sizes(queue: Queue, derivation: Derivation) -> tuple[sp.Expr, sp.Ex
 
 def _length(number: sp.Expr) -> float:
     return sum(math.log10(abs(part) or 1) for r in number.atoms(sp.Rational) for part in (r.p, r.q))
-
-
-def _factors(formula: sp.Expr) -> sp.Expr:
-    return _combine_powers(factored(_split_powers(formula)))
-
-
-def _split_powers(formula: sp.Expr) -> sp.Expr:
-    return formula.replace(lambda e: e.is_Pow and e.exp.is_Add, _split_power)
-
-
-def _split_power(power: sp.Pow) -> sp.Expr:
-    whole, rest = power.exp.as_coeff_Add()
-    return power.base**whole * power.base**rest
-
-
-def _combine_powers(formula: sp.Expr) -> sp.Expr:
-    has_symbolic_power = any(not power.exp.is_number for power in formula.atoms(sp.Pow))
-    return sp.powsimp(formula, deep=True, combine="exp") if has_symbolic_power else formula
