@@ -106,14 +106,14 @@ loop = derive.solve(
 def queues_of_loop() -> dict[str, Any]:
     """The rates from outside are renamed x, since lambda is now a flow through a queue."""
     renamed = {sp.Symbol(f"lambda_{i}"): sp.Symbol(f"x_{i}") for i in (1, 2)}
-    flows = [loop[f"throughput.{name}"].expr.xreplace(renamed) for name in "ab"]
+    flows = [sp.S(loop[f"throughput.{name}"].expr).xreplace(renamed) for name in "ab"]
     alone = derive.solve("M/M/1", measures=["mean_number", "mean_delay"])
     numbers, delays = (
-        [alone[measure].expr.xreplace({sp.Symbol("lambda"): flow}) for flow in flows]
+        [sp.S(alone[measure].expr).xreplace({sp.Symbol("lambda"): flow}) for flow in flows]
         for measure in ("mean_number", "mean_delay")
     )
     return {
-        r"\bar{N}_{net}": loop["mean_number"].expr.xreplace(renamed),
+        r"\bar{N}_{net}": sp.S(loop["mean_number"].expr).xreplace(renamed),
         r"\bar{N}_i": numbers,
         r"\bar{T}_i": delays,
         r"\lambda_i": flows,
