@@ -36,7 +36,9 @@ class Run:
         """w(index)."""
         steps = index - self.first
         constant, varying = self.ratio.as_independent(n, as_Add=False)
-        if steps.is_Integer and self._is_numeric(varying):
+        if varying == 1:
+            product = varying
+        elif steps.is_Integer and self._is_numeric(varying):
             product = _fold(varying.xreplace({n: n + self.first}), sp.S.One, int(steps), self.digits)[0]
         elif steps.is_Integer:
             product = sp.Mul(*(varying.xreplace({n: self.first + k}) for k in range(steps)))

@@ -222,3 +222,9 @@ def test_with_no_arrivals_the_delay_is_one_service(model):
 def test_what_cannot_be_solved_is_refused(model, settings, name, error, words):
     with pytest.raises(error, match=words):
         solve(model, {"mu": 1, **settings}, measures=name)
+
+
+def test_room_for_a_billion_is_answered_in_floats_without_listing_it():
+    queue = solve("M/M/1/1000000000", {"lambda": 1, "mu": 1}, exact=False)
+    assert queue["mean_number"].value == pytest.approx(10**9 / 2)
+    assert queue["blocking"].value == pytest.approx(1 / (10**9 + 1))

@@ -53,7 +53,8 @@ def _read(path: Path, project: Project, macros: Macros, preambles: Sequence[Path
         return
     for source, places in cells(text, name) if suffix == ".ipynb" else [(text, lines_of(text, name))]:
         project.count(source * (suffix == ".ipynb"))
-        yield from (*MarkdownReader(source, places, macros).events(), Prose("\n\n"))
+        yield from MarkdownReader(source, places, macros).events()
+        yield Prose("\n\n")
 
 
 def _main_file(path: Path, text: str, project: Project) -> list[Path]:

@@ -67,6 +67,8 @@ class MarkdownReader:
         return matter.end() if matter else 0
 
     def _blocks_of_code(self) -> list[tuple[int, int, str]]:
+        if not re.search(r"```|~~~|    |\t", self.text):
+            return []
         tokens = MarkdownIt("commonmark").disable(["inline", "html_block"]).parse(self.text)
         blocks = (token for token in tokens if token.type in ("fence", "code_block") and token.map)
         return [(block.map[0], block.map[1], block.info.strip()) for block in blocks if block.map]
