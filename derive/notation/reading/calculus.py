@@ -1,6 +1,6 @@
 """Limits, integrals and evaluation bars."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING, TypeAlias
 
@@ -14,6 +14,7 @@ if TYPE_CHECKING:
 Reader: TypeAlias = Callable[[], Node]
 
 _DIRECTIONS = {"uparrow": "-", "downarrow": "+", "to": ""}
+_OPERATORS = ("series", "derivative", "limit")
 
 
 def operation(p: "Parser") -> Node | None:
@@ -96,6 +97,14 @@ def at_differential(p: "Parser") -> bool:
     return not following.is_("name", "d") and (bool(p.peek().style) or not following.spaced)
 
 
+def ends_integrand(factors: Sequence[Node]) -> bool:
+    """Whether the last factor is a closing differential, or an operator that has reached over one."""
+    last = factors[-1]
+    if last.kind not in _OPERATORS:
+        return last.kind == "differential" and len(factors) > 1
+    return any(ends_integrand(part.children if part.kind == "product" else [part]) for part in last.children)
+
+
 def differential(p: "Parser") -> Node:
     start = p.take().start
     variable = _variable(p)
@@ -136,7 +145,7 @@ def _integral(p: "Parser") -> Node:
 def _without_differential(term: Node) -> tuple[Node, Node | None]:
     if term.kind == "differential":
         return Node("number", term.start, term.start, "1"), term
-    if term.kind not in ("product", "fraction", "series", "group"):
+    if term.kind not in ("product", "fraction", "group", *_OPERATORS):
         return term, None
     for at, child in enumerate(term.children[:1] if term.kind == "fraction" else term.children):
         rest, found = _without_differential(child)

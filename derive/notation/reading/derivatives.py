@@ -98,14 +98,19 @@ def _differentiated(p: "Parser", start: int, body: Node | None, variables: list[
     if body is not None:
         return p.node("derivative", start, body, *variables)
     body = p.signed(p.term)
-    factors = body.children if body.kind == "product" else ()
+    if body.kind == "differential":
+        raise p.fault(
+            "this derivative has nothing to act on", body, "Put the function before the differential."
+        )
+    # A differential belongs to the integral around the derivative.
+    factors = [f for f in body.children if f.kind != "differential"] if body.kind == "product" else []
     name = full_name(variables[0])
     for at, factor in enumerate(factors[1:], 1):
         closed = factor.kind == "operator" or (
             at == 1 and factors[0].kind == "group" and factors[0].text != "{"
         )
         if closed and all(any(mentions(f, name) for f in side) for side in (factors[:at], factors[at:])):
-            head, rest = p.source[start : body.start], p.written(factor, body)
+            head, rest = p.source[start : body.start], p.written(factor, factors[-1])
             first = p.written(body, factors[at - 1])
-            raise p.ambiguous(body, f"{head}[{p.written(body)}]", f"[{head}{first}] {rest}")
+            raise p.ambiguous(body, f"{head}[{p.written(body, factors[-1])}]", f"[{head}{first}] {rest}")
     return p.node("derivative", start, body, *variables)

@@ -53,7 +53,7 @@ class Parser(Cursor):
 
     def term(self) -> Node:
         parts = [self.factor()]
-        while not (parts[-1].kind == "differential" and len(parts) > 1):
+        while not (self.open_integrals and calculus.ends_integrand(parts)):
             token = self.peek()
             if token.is_("operator", "*"):
                 parts.append(self.leaf("operator"))

@@ -22,6 +22,7 @@ from derive.notation.reading.vocabulary import MEANINGS
         (r"\sum_{k=1}^n k + k^2", "(k + k^2)", "k) + k^2"),
         (r"\prod_{k=1}^n r_k p_0", "(r_k p_0)", "r_k) p_0"),
         (r"\prod_{k=1}^n r_k / G", "(r_k / G)", "r_k)/G"),
+        (r"\int_0^1 \frac{d}{dx}(x+1) x \,dx", "[(x+1) x]", "(x+1)] x"),
         (r"\frac{d}{dx}(x+1) x", "[(x+1) x]", "(x+1)] x"),
         (r"G^{-1}(z) + G(z)", "inverse", "1/G"),
         (r"n^{\underline{k}}", "falling factorial", "power"),
