@@ -14,7 +14,7 @@ from derive.verify.counterexamples.problem import Problem
 from derive.verify.counterexamples.ranges import simplest_between
 from derive.verify.counterexamples.record import POINT_WORK, Record
 from derive.verify.counterexamples.trials import Trial
-from derive.verify.evaluation.values import UnknownError, fraction, is_exact, is_zero, size
+from derive.verify.evaluation.values import UnknownError, fraction, is_exact, is_zero, sign, size
 
 ORDERINGS = ("<", "<=", ">", ">=")
 
@@ -34,6 +34,17 @@ def ladders(record: Record, problem: Problem) -> Iterator[Trial | None]:
     for x in problem.symbols:
         if problem.range_of(x).high is None and x not in problem.definitions:
             yield from _climb(record, problem, x)
+
+
+def note_crossing(record: Record) -> None:
+    """Sides that change order may be equal on the way, at a number that no fraction hits."""
+    ordered: dict[int, str] = {}
+    for trial in record.passed:
+        if trial.gap is not None and not all(map(trial.point.problem.is_whole, trial.keys)):
+            with suppress(UnknownError):
+                ordered.setdefault(sign(trial.gap), trial.where())
+    if 1 in ordered and -1 in ordered:
+        record.obstacle = f"the sides change order between {ordered[-1]} and {ordered[1]}, so they may meet"
 
 
 def _climb(record: Record, problem: Problem, x: sp.Symbol) -> Iterator[Trial | None]:

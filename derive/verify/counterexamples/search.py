@@ -154,6 +154,8 @@ class Search(Record):
         yield from self._within(self._scattered(problem), _DEEP_WORK // (2 if is_inequality else 1))
         if is_inequality:
             yield from self._within(margins.descents(self), _DEEP_WORK // 3)
+        if problem.relation == "!=":
+            margins.note_crossing(self)
 
     def _within(self, trials: Iterator[Trial | None], work: int) -> Iterator[Trial | None]:
         end = self.work + work
