@@ -186,8 +186,10 @@ def require_below(
                 f"A steady state needs {_words(named)}; here {readable(load)} < {readable(capacity)}."
             )
     if not shown:
-        reason += " That is so for any values of the parameters."
-        derivation.notes.append("The chain is stable for any values of its parameters.")
+        # The drift may have been worked out from the values, and then says nothing of others.
+        scope = "at the values given" if chain.values else "for any values of the parameters"
+        reason += f" That is so {scope}."
+        derivation.notes.append(f"The chain is stable {scope}.")
     derivation.step("stability", reason, *shown, principle=principle)
 
 

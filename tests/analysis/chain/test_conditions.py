@@ -85,3 +85,12 @@ def test_without_a_closed_form_symbols_get_the_equations():
     assert not solution
     assert solution.step("balance").formulas
     assert "No closed form" in solution.notes[0]
+
+
+def test_stability_at_one_value_is_not_claimed_for_all():
+    model = chain(ENDLESS, ("X + 1", UP), ("X + b", DOWN))
+    with pytest.raises(UnstableError):
+        derive.solve(model, {"b": 1})
+    solution = derive.solve(model, {"b": 4}, measures="mean_X")
+    assert "The chain is stable at the values given." in solution.notes
+    assert "any values" not in solution.step("stability").reason
