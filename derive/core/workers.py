@@ -6,6 +6,7 @@ import os
 import signal
 import sys
 import threading
+import traceback
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, as_completed
 from contextlib import contextmanager
@@ -107,9 +108,11 @@ def at_most(seconds: float | None) -> Iterator[None]:
             yield
         finally:
             signal.setitimer(signal.ITIMER_VIRTUAL, 0)
-    except (_OutOfPatience, Exception):
+    except (_OutOfPatience, Exception) as interruption:
         if not expired:  # otherwise it is ours, or what ctypes has made of ours
             raise
+        # Half-made objects go now, while their finalisers' complaints are still being dropped.
+        traceback.clear_frames(interruption.__traceback__)
     finally:
         signal.signal(signal.SIGVTALRM, previous)
         sys.unraisablehook = usual_report

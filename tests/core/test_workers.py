@@ -1,3 +1,4 @@
+import gc
 import math
 import operator
 import os
@@ -145,4 +146,22 @@ def test_time_that_runs_out_inside_a_finaliser_is_not_reported(monkeypatch):
     monkeypatch.setattr(sys, "unraisablehook", reported.append)
     with at_most(0.01):
         Stubborn()
+    assert not reported
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="no timer of CPU time")
+def test_an_object_left_half_made_is_not_reported(monkeypatch):
+    class SlowToMake:
+        def __init__(self):
+            while True:
+                pass
+
+        def __del__(self):
+            self.handle.close()
+
+    reported = []
+    monkeypatch.setattr(sys, "unraisablehook", reported.append)
+    with at_most(0.01):
+        SlowToMake()
+    gc.collect()
     assert not reported
