@@ -138,14 +138,36 @@ def _on_cores(function: Callable[[Any], Any], items: list[Any], seconds: float |
     task = function if seconds is None else partial(_limited, function, seconds)
     backstop: Any = seconds and (max(seconds, 1) * WALL_CLOCK_FACTOR if _COUNTS_CPU_TIME else seconds)
     try:
-        futures: dict[Future[Any], int] = {
-            pool.schedule(task, [item], timeout=backstop): n for n, item in enumerate(items)
-        }
+        with _interrupt_deferred():  # the first item starts the workers
+            futures: dict[Future[Any], int] = {pool.schedule(task, [items[0]], timeout=backstop): 0}
+        futures |= {pool.schedule(task, [item], timeout=backstop): n for n, item in enumerate(items[1:], 1)}
         for future in as_completed(futures):
             yield futures[future], _outcome(future, seconds)
     finally:
         pool.stop()
         pool.join()
+
+
+@contextmanager
+def _interrupt_deferred() -> Iterator[None]:
+    """Ctrl-C waits for the block to end. During a fork, Python would print it and carry on."""
+    if not hasattr(signal, "pthread_sigmask") or threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    # The mask passes to new threads and processes. The handler is for a signal that an older thread takes.
+    arrived: list[int] = []
+    mask = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
+    handler = signal.getsignal(signal.SIGINT)
+    if callable(handler):
+        signal.signal(signal.SIGINT, lambda number, _: arrived.append(number))
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, mask)
+        if callable(handler):
+            signal.signal(signal.SIGINT, handler)
+        if arrived:
+            signal.raise_signal(signal.SIGINT)
 
 
 def _outcome(future: Future[Any], seconds: float | None) -> Any:

@@ -108,6 +108,23 @@ def test_no_worker_outlives_its_parent(ending):
     assert not is_running(worker)
 
 
+@linux_only
+@pytest.mark.parametrize("side", ["after_in_child", "after_in_parent"])
+def test_ctrl_c_while_a_worker_starts_is_neither_lost_nor_reported(side):
+    program = (
+        "import os, signal, time\n"
+        "from derive.core.workers import run_all\n"
+        "signal.signal(signal.SIGINT, signal.default_int_handler)\n"
+        f"os.register_at_fork({side}=lambda: (os.killpg(0, signal.SIGINT), time.sleep(0.1)))\n"
+        "try: run_all(time.sleep, [5], seconds=100)\n"
+        "except KeyboardInterrupt: print('interrupted')\n"
+    )
+    ran = subprocess.run(
+        [sys.executable, "-c", program], capture_output=True, text=True, start_new_session=True
+    )
+    assert (ran.stdout, ran.stderr) == ("interrupted\n", "")
+
+
 def test_a_missing_dask_is_explained(monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
     with pytest.raises(InputError, match="cluster"):
