@@ -2,8 +2,6 @@
 
 import os
 import sys
-import time
-from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -11,13 +9,12 @@ import typer
 
 from derive.cli.arguments import Json, Scheduler
 from derive.cli.terminal import STATUS_COLOURS, print_json, printable, progress_bar, styled
+from derive.cli.watching import run_on_changes
 from derive.core.errors import InputError
 from derive.core.files import read_text, write_whole
 
 if TYPE_CHECKING:
     from derive.documents.report import CheckedStep, Report
-
-WATCH_INTERVAL = 0.3
 
 
 def check(
@@ -79,7 +76,7 @@ def check(
         return found
 
     if watch:
-        _watch(run, [*paths, *preambles])
+        run_on_changes(lambda: run().files, [*paths, *preambles])
     raise typer.Exit(0 if run().passes(strict=strict) else 1)
 
 
@@ -146,30 +143,3 @@ def _show(report: "Report", *, json: bool, everything: bool, strict: bool) -> No
 def _coloured(step: "CheckedStep") -> str:
     first, newline, rest = printable(str(step)).partition("\n")
     return styled(first, STATUS_COLOURS.get(step.status), bold=True) + newline + rest
-
-
-def _watch(run: Callable[[], "Report"], paths: list[Path]) -> None:
-    """Until interrupted. A file that cannot be used now may be mended, so that stops nothing."""
-    watched = set(paths)
-    while True:
-        before = _stamps(watched)
-        try:
-            watched |= set(run().files)
-        except InputError as error:
-            print(f"derive: {printable(str(error))}", file=sys.stderr)
-        sys.stdout.flush()
-        print("Watching for changes. Press Ctrl-C to stop.", file=sys.stderr, flush=True)
-        before = _stamps(watched) | before
-        while _stamps(watched) == before:
-            time.sleep(WATCH_INTERVAL)
-
-
-def _stamps(paths: Iterable[Path]) -> dict[Path, tuple[int, int] | None]:
-    def stamp(path: Path) -> tuple[int, int] | None:
-        try:
-            status = path.stat()
-        except OSError:
-            return None
-        return status.st_mtime_ns, status.st_size
-
-    return {path: stamp(path) for path in paths}
