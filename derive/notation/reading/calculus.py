@@ -1,10 +1,10 @@
-"""Limits, integrals and evaluation bars."""
+"""Limits and integrals."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING, TypeAlias
 
-from derive.notation.reading import derivatives, names, series
+from derive.notation.reading import bars, derivatives, names, series
 from derive.notation.reading import vocabulary as v
 from derive.notation.reading.tree import Node, spanning, ungrouped
 
@@ -52,7 +52,7 @@ def _limit(p: "Parser") -> Node:
     if not (p.accept("operator", "_") and p.peek().is_("open", "{")):
         raise p.fault("this limit does not say what tends to what", token, r"Write \lim_{x \to a}.")
     opening = p.take()
-    variable = _variable(p)
+    variable = names.variable(p)
     arrow = p.accept("relation", *_DIRECTIONS)
     if not arrow:
         raise p.unexpected()
@@ -83,13 +83,6 @@ def limit_point(p: "Parser") -> tuple[Node, str]:
     return p.expression(), ""
 
 
-def _variable(p: "Parser") -> Node:
-    variable, exponent = names.scripted(p)
-    if exponent:
-        raise p.fault("a variable was expected here", variable)
-    return variable
-
-
 def at_differential(p: "Parser") -> bool:
     following = p.peek(1)
     if not (p.open_integrals and p.peek().is_("name", "d") and following.kind in ("name", "accent")):
@@ -107,7 +100,7 @@ def ends_integrand(factors: Sequence[Node]) -> bool:
 
 def differential(p: "Parser") -> Node:
     start = p.take().start
-    variable = _variable(p)
+    variable = names.variable(p)
     if p.peek().is_("open", "(") and p.closing() == 2 and p.peek(1).kind == "name":
         return p.node("differential", start, p.bracket().children[0], variable)
     return p.node("differential", start, variable)
@@ -118,7 +111,7 @@ def _integral(p: "Parser") -> Node:
     limits: dict[str, Node] = {}
     while script := p.accept("operator", "_", "^"):
         named = p.peek().is_("open", "{") and p.peek(2).is_("relation", "=")
-        limits[script.value] = _point(p).children[-1] if named else p.script()
+        limits[script.value] = bars.point(p).children[-1] if named else p.script()
     if "^" in limits and "_" not in limits:
         raise p.fault("this integral has no lower limit", token)
     p.open_integrals += 1
@@ -135,7 +128,7 @@ def _integral(p: "Parser") -> Node:
     body = spanning("sum", parts) if len(parts) > 1 else parts[0]
     variable, *measure = found.children
     if measure:
-        order = Node("order", found.end, found.end, children=(Node("number", found.end, found.end, "1"),))
+        order = Node("order", found.end, found.end, "measure", (Node("number", found.end, found.end, "1"),))
         density = Node("call", found.start, found.end, children=(measure[0], order, variable))
         body = spanning("product", [replace(spanning("group", [body]), text="{"), density])
     bounds = [limits[mark] for mark in "_^" if mark in limits]
@@ -158,36 +151,3 @@ def _without_differential(term: Node) -> tuple[Node, Node | None]:
         factors = factors[factors[0].kind == "operator" :]
         return (spanning("product", factors) if len(factors) > 1 else factors[0]), found
     return term, None
-
-
-def at_bar(p: "Parser") -> bool:
-    """Whether an evaluation bar comes next."""
-    if not p.peek().is_("operator", "|"):
-        return False
-    if p.peek(1).is_("operator", "^"):
-        return not p.in_bars and p.peek(p.closing(2) + 1).is_("operator", "_")
-    return p.peek(1).is_("operator", "_")
-
-
-def bar(p: "Parser", body: Node, reach: str = "") -> Node:
-    points: dict[str, Node] = {}
-    while p.peek().is_("operator", "_", "^") and p.peek().value not in points:
-        mark = p.take().value
-        points[mark] = _point(p)
-    if "_" not in points:
-        raise p.fault("this bar does not say where to evaluate", fix="Add a point, as in |_{x=0}.")
-    return p.node("bar", body.start, body, *(points[mark] for mark in "_^" if mark in points), text=reach)
-
-
-def _point(p: "Parser") -> Node:
-    if not (p.peek().is_("open", "{") and any(token.is_("relation", "=") for token in p.inside())):
-        return spanning("point", [p.script()])
-    opening = p.take()
-    parts: list[Node] = []
-    while not parts or p.accept("operator", ","):
-        parts.append(_variable(p))
-        if not p.accept("relation", "="):
-            raise p.unexpected()
-        parts.append(p.expression())
-    p.close(opening)
-    return spanning("point", parts)

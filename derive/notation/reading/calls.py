@@ -4,7 +4,6 @@ from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from derive.notation.reading import functions, names
-from derive.notation.reading.tokens import Token
 from derive.notation.reading.tree import Node, family_name, full_name, ungrouped
 
 if TYPE_CHECKING:
@@ -16,6 +15,9 @@ def call(p: "Parser", name: Node) -> Node | None:
     if special := functions.special(p, name):
         return special
     bracket = p.peek()
+    if bracket.is_("open", "[", r"\{") and not bracket.spaced:
+        p.usage.consulted = True
+        return p.node("call", name.start, name, *p.bracket().children) if is_defined(p, name) else None
     if not bracket.is_("open", "(") or (bracket.spaced and p.depth == 1 and not p.at_operand()):
         return None
     inside = p.inside()
@@ -32,7 +34,7 @@ def call(p: "Parser", name: Node) -> Node | None:
         base = replace(base, children=tuple(child for child in base.children if child is not above))
     defined = family in p.known.functions or full_name(base) in p.known.functions
     is_number = written in p.known.bare or written in p.known.symbols
-    evident = _lone_or_list(p, inside) and not (bracket.spaced and not defined and len(inside) == 1)
+    evident = at_lone_or_list(p) and not (bracket.spaced and not defined and len(inside) == 1)
     if evident and not (written == "e" or (order and is_number)):
         p.usage.applied.add(family)
     elif not (defined and written not in p.known.symbols) and not derivative:
@@ -56,34 +58,52 @@ def call(p: "Parser", name: Node) -> Node | None:
     return p.node("call", name.start, base, *orders, *arguments)
 
 
+def is_defined(p: "Parser", name: Node) -> bool:
+    """Whether it is defined as a function, and not as a number too."""
+    spellings = {family_name(name), full_name(name)}
+    return bool(spellings & p.known.functions) and full_name(name) not in p.known.symbols
+
+
+def _bracket_after_exponent(p: "Parser", name: Node) -> int | None:
+    """How many tokens ahead it is."""
+    if not p.peek().is_("operator", "^") or name.text == "e" or p.peek(1).is_("open", "("):
+        return None
+    ahead = p.closing(1) + 1
+    return ahead if p.peek(ahead).is_("open", "(") and not p.peek(ahead).spaced else None
+
+
 def at_raised_call(p: "Parser", name: Node) -> bool:
     """Whether the name is followed as in `G^2(z)`: by an exponent, then a lone symbol or a list."""
-    if not p.peek().is_("operator", "^") or name.text == "e" or p.peek(1).is_("open", "("):
-        return False
-    ahead, at = p.closing(1) + 1, p.at
-    if not p.peek(ahead).is_("open", "(") or p.peek(ahead).spaced:
+    if not (ahead := _bracket_after_exponent(p, name)):
         return False
     p.at += ahead
     try:
-        return _lone_or_list(p, p.inside())
+        return at_lone_or_list(p)
     finally:
-        p.at = at
+        p.at -= ahead
 
 
 def raised_call(p: "Parser", name: Node) -> Node | None:
-    """`G^2(z)` as the square of `G(z)`, if G is a function and no number."""
+    """`G^2(z)` as the square of `G(z)`, if G is no number, and is a function or named like one."""
+    if not _bracket_after_exponent(p, name):
+        return None
+    base, evident = replace(name, text=name.text.rstrip("'")), at_raised_call(p, name)
     p.usage.consulted = True
     is_number = full_name(name) in p.known.symbols | p.known.bare
-    if is_number or family_name(name) not in p.known.functions | p.known.applied:
+    is_likely = family_name(base) in p.known.applied or name.text[0].isupper() or base.text in ("f", "g")
+    if not (is_defined(p, base) or (evident and is_likely and not is_number)):
         return None
     p.take()
     exponent = p.script()
     if p.written(exponent).replace(" ", "") == "-1":
         raise p.ambiguous(name, f"the inverse of {p.written(name)}", f"1/{p.written(name)}")
-    return p.node("power", name.start, p.node("call", name.start, name, *p.bracket().children), exponent)
+    applied = call(p, name) or p.node("call", name.start, name, *p.bracket().children)
+    return p.node("power", name.start, applied, exponent)
 
 
-def _lone_or_list(p: "Parser", inside: list[Token]) -> bool:
+def at_lone_or_list(p: "Parser") -> bool:
+    """Whether the next bracket holds one symbol, one number or a list."""
+    inside = p.inside()
     if any(token.is_("operator", ",", ";") for token in inside):
         return True
     if len(inside) > 8 or any(token.is_("operator", "+", "-", "*", "/") for token in inside):

@@ -1,10 +1,11 @@
 """Derivatives in Leibniz's notation, and how far each of them reaches."""
 
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
-from derive.notation.reading import names
+from derive.notation.reading import bars, calls, names
 from derive.notation.reading.tokens import Token
-from derive.notation.reading.tree import Node, full_name, mentions
+from derive.notation.reading.tree import Node, family_name, full_name, mentions, spanning
 
 if TYPE_CHECKING:
     from derive.notation.reading.parser import Parser
@@ -38,7 +39,25 @@ def stacked(p: "Parser") -> Node | None:
     variables = _variables(p, order)
     p.close(opening)
     p.open_integrals = outer
+    if body and body.kind == "name" and p.peek().is_("open", "(") and not p.peek().spaced:
+        return _applied(p, start, body, variables)
     return _differentiated(p, start, body, variables)
+
+
+def _applied(p: "Parser", start: int, name: Node, variables: list[Node]) -> Node:
+    """`\\frac{dG}{dz}(1)` is `G'(1)`, while a bracket that holds a formula is a factor."""
+    derivative = p.node("derivative", start, name, *variables)
+    if not calls.at_lone_or_list(p):
+        if calls.is_defined(p, name):
+            raise p.ambiguous(derivative, "the derivative at this bracket", "the derivative times it")
+        return derivative
+    p.usage.applied.add(family_name(name))
+    p.usage.bare.discard(full_name(name))
+    arguments = p.bracket().children
+    if len(arguments) == 1 and len(variables) == 2:
+        order = Node("order", name.end, name.end, children=(variables[1],))
+        return p.node("call", start, name, order, *arguments)
+    return p.node("derivative", start, p.node("call", name.start, name, *arguments), *variables)
 
 
 def slashed(p: "Parser") -> Node | None:
@@ -97,7 +116,12 @@ def _variables(p: "Parser", total: Node | None) -> list[Node]:
 def _differentiated(p: "Parser", start: int, body: Node | None, variables: list[Node]) -> Node:
     if body is not None:
         return p.node("derivative", start, body, *variables)
-    body = p.signed(p.term)
+    if p.peek().is_("operator", "+", "-"):
+        raise p.fault("this derivative has nothing to act on", fix="Put its operand in brackets.")
+    with p.under_derivatives(*p.differentiating, *map(full_name, variables[::2])):
+        body = p.term()
+    if evaluated := _before_bar(start, body, variables):
+        return evaluated
     if body.kind == "differential":
         raise p.fault(
             "this derivative has nothing to act on", body, "Put the function before the differential."
@@ -106,11 +130,25 @@ def _differentiated(p: "Parser", start: int, body: Node | None, variables: list[
     factors = [f for f in body.children if f.kind != "differential"] if body.kind == "product" else []
     name = full_name(variables[0])
     for at, factor in enumerate(factors[1:], 1):
-        closed = factor.kind == "operator" or (
-            at == 1 and factors[0].kind == "group" and factors[0].text != "{"
-        )
+        closed = factor.kind == "operator" or (at == 1 and _ends_in_bracket(factors[0]))
         if closed and all(any(mentions(f, name) for f in side) for side in (factors[:at], factors[at:])):
             head, rest = p.source[start : body.start], p.written(factor, factors[-1])
             first = p.written(body, factors[at - 1])
             raise p.ambiguous(body, f"{head}[{p.written(body, factors[-1])}]", f"[{head}{first}] {rest}")
     return p.node("derivative", start, body, *variables)
+
+
+def _ends_in_bracket(factor: Node) -> bool:
+    return factor.kind == "call" or (factor.kind == "group" and factor.text != "{")
+
+
+def _before_bar(start: int, body: Node, variables: list[Node]) -> Node | None:
+    """`\\frac{d}{dz}[G(z)]_{z=1}` differentiates first, and reaches no further than the bar."""
+    if body.kind == "product" or (body.kind == "fraction" and body.text == "/"):
+        first = _before_bar(start, body.children[0], variables)
+        return first and spanning(body.kind, [first, *body.children[1:]], body.text)
+    if body.kind != "bar" or not any(bars.fixes(body, full_name(name)) for name in variables[::2]):
+        return None
+    inner, *points = body.children
+    derivative = Node("derivative", start, inner.end, children=(inner, *variables))
+    return replace(body, start=start, children=(derivative, *points))

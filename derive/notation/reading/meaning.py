@@ -10,8 +10,8 @@ from derive.core.errors import UnreadableError
 from derive.notation.reading import building as b
 from derive.notation.reading import conditions, quantities
 from derive.notation.reading.families import Families, unfolded
-from derive.notation.reading.faults import unreadable
-from derive.notation.reading.patterns import with_dots
+from derive.notation.reading.faults import ambiguous, unreadable
+from derive.notation.reading.patterns import runs_around_dots, with_dots
 from derive.notation.reading.series import implicit_index
 from derive.notation.reading.standard import UNARY, standard
 from derive.notation.reading.tree import Node, family_name, full_name, ungrouped, walk
@@ -121,10 +121,25 @@ class Meaning:
             elif child.kind == "dots":
                 terms.append(None)
             else:
+                self._refuse_short_bar(child, terms)
                 terms.append(self(child) if sign == "+" else b.negative(self(child)))
         return b.add(*self._filled(node, sp.Sum, terms))
 
+    def _refuse_short_bar(self, term: Node, earlier: list[sp.Expr | None]) -> None:
+        """In `x^2 + x|_0^1`, the bar may be meant for every term."""
+        first = term.children[0] if term.kind == "product" else term
+        if first.kind != "bar" or first.text != "term" or not earlier:
+            return
+        variables = set(self._variables_of_bar(first, self(first.children[0])))
+        if any(variables & b.free(other) for other in earlier if other is not None):
+            readings = "a bar on the last term alone", r"\left. the whole sum \right|"
+            raise ambiguous(self.source, first.start, *readings)
+
     def _product(self, node: Node) -> sp.Expr:
+        if runs := runs_around_dots(node):
+            before, after = ([b.multiply(*map(self, run)) for run in side] for side in runs)
+            if found := with_dots(sp.Product, before, after):
+                return b.multiply(*found)
         factors = [None if child.kind == "dots" else self(child) for child in node.operands]
         return b.multiply(*self._filled(node, sp.Product, factors))
 
@@ -279,12 +294,15 @@ class Meaning:
         fix = r"Name it, as in \frac{d}{dx} or |_{x=0}."
         raise self.fault(node, "this does not say which symbol is the variable", fix)
 
+    def _variables_of_bar(self, node: Node, body: sp.Expr) -> list[sp.Expr]:
+        named = next((point.children[:-1:2] for point in node.children[1:] if len(point.children) > 1), None)
+        return list(map(self._variable, named)) if named else [self._unnamed_variable(node, body)]
+
     def _bar(self, node: Node) -> sp.Expr:
         body, points = self(node.children[0]), [point.children for point in node.children[1:]]
         if len(points) == 1 and len(points[0]) == 1 and ungrouped(points[0][0]).kind == "name":
             raise self.fault(node, "this bar does not say where to evaluate", "Write it as |_{x=a}.")
-        named = next((point[:-1:2] for point in points if len(point) > 1), None)
-        variables = list(map(self._variable, named)) if named else [self._unnamed_variable(node, body)]
+        variables = self._variables_of_bar(node, body)
         values = []
         for point in points:
             places = point[1::2] or point

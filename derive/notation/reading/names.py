@@ -35,11 +35,9 @@ def named(p: "Parser") -> Node:
         return _accented_formula(p)
     first = p.peek()
     name, exponent = scripted(p)
-    if exponent is None and (call := calls.call(p, name)):
+    if exponent is None and (call := calls.call(p, name) or calls.raised_call(p, name)):
         return call
-    if exponent is None and calls.at_raised_call(p, name):
-        return calls.raised_call(p, name) or _or_constant(p, name, first)
-    if exponent or not p.peek().is_("open", "("):
+    if exponent or not (p.peek().is_("open", "(") or calls.at_raised_call(p, name)):
         p.usage.bare.add(full_name(name))
     name = _or_constant(p, name, first)
     return name if exponent is None else p.node("power", name.start, name, exponent)
@@ -58,6 +56,9 @@ def scripted(p: "Parser") -> tuple[Node, Node | None]:
             scripts["subscript"] = subscript(p)
         elif not p.peek().is_("operator", "^") or exponent:
             break
+        elif _at_starred_derivative(p):
+            p.tokens[p.at : p.at + 3] = [p.peek(), p.peek(1)]
+            stem += _MARKS["*"]
         elif mark := _superscript_mark(p):
             primes, stem = (primes + mark, stem) if "'" in mark else (primes, stem + mark)
         elif "superscript" not in scripts and _at_bracketed_superscript(p, stem, "subscript" in scripts):
@@ -71,6 +72,13 @@ def scripted(p: "Parser") -> tuple[Node, Node | None]:
     return p.node("name", start, *(scripts[kind] for kind in sorted(scripts)), text=stem + primes), exponent
 
 
+def variable(p: "Parser") -> Node:
+    name, exponent = scripted(p)
+    if exponent:
+        raise p.fault("a variable was expected here", name)
+    return name
+
+
 def _at_exponent_before_subscript(p: "Parser") -> bool:
     """As in `C^2_s`. In plain text, the subscript in `x^n_i` is the exponent's."""
     as_tex = not p.plain or p.peek(1).kind == "number" or p.peek(1).is_("open", "{")
@@ -82,7 +90,7 @@ def at_braced_name(p: "Parser") -> bool:
     if not p.peek().is_("open", "{") or stem_ahead(p) is None:
         return False
     after = p.peek(p.closing() + 1)
-    lone = p.closing() == 2 or p.peek(1).kind == "accent"
+    lone = p.closing() == 2 or p.peek(1).kind == "accent" or _at_star(p, 2)
     return after.is_("operator", "_", "'") or (
         lone and (after.is_("open", "(") or after.is_("operator", "^"))
     )
@@ -182,7 +190,8 @@ def stem_ahead(p: "Parser") -> str | None:
     if p.peek(ahead).kind != "name":
         return None
     braces = sum(token.kind == "open" for token in tokens[at : at + ahead])
-    if braces and not (p.peek(ahead + 1).is_("close", "{") or p.peek(ahead + 1).is_("operator", "_", "'")):
+    is_whole = p.peek(ahead + 1).is_("close", "{") or p.peek(ahead + 1).is_("operator", "_", "'")
+    if braces and not (is_whole or (braces == ahead and _at_star(p, ahead + 1))):
         return None
     try:
         value = p.peek(ahead).value
@@ -206,6 +215,8 @@ def _stem(p: "Parser") -> tuple[str, dict[str, Node]]:
             return letters + token.value + stem[len(letters) :], scripts
         if token.is_("open", "{"):
             stem, scripts = _stem(p)
+            if _at_star(p):
+                stem += _superscript_mark(p) or ""
             while p.peek().is_("operator", "_", "'") and not (p.peek().value == "_" and scripts):
                 if p.take().value == "'":
                     stem += "'"
@@ -238,6 +249,16 @@ def _accented_formula(p: "Parser") -> Node:
         return p.node("group", accent.start, inner, text="{")
     below = (subscript(p),) if p.accept("operator", "_") else ()
     return p.node("quantity", accent.start, *below, inner, text=accent.value)
+
+
+def _at_star(p: "Parser", ahead: int = 0) -> bool:
+    return p.peek(ahead).is_("operator", "^") and [t.value for t in p.script_tokens(ahead + 1)] == ["*"]
+
+
+def _at_starred_derivative(p: "Parser") -> bool:
+    """As in `B^{*\\prime}` and `B^{*(2)}`, where the star belongs to the name."""
+    is_starred = p.peek(1).is_("open", "{") and p.peek(2).is_("operator", "*")
+    return is_starred and (p.peek(3).is_("operator", "'") or p.peek(3).is_("open", "("))
 
 
 def _superscript_mark(p: "Parser") -> str | None:

@@ -1,6 +1,9 @@
 """Expressions: sums, products, powers and brackets."""
 
-from derive.notation.reading import calculus, derivatives, functions, names, series, tables
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from derive.notation.reading import bars, calculus, derivatives, functions, names, series, tables
 from derive.notation.reading.cursor import Cursor
 from derive.notation.reading.known import Known
 from derive.notation.reading.tokens import Token
@@ -16,6 +19,16 @@ class Parser(Cursor):
         """Whether a bare `|` ends the expression: it closes an absolute value, or marks a condition."""
         self.in_event = False
         self.open_integrals = 0
+        self.differentiating: tuple[str, ...] = ()
+        """The variables of the derivatives that reach this far, with no bracket between."""
+
+    @contextmanager
+    def under_derivatives(self, *variables: str) -> Iterator[None]:
+        outer, self.differentiating = self.differentiating, variables
+        try:
+            yield
+        finally:
+            self.differentiating = outer
 
     def chain(self) -> Node:
         """An expression, or several with relations between them."""
@@ -65,12 +78,14 @@ class Parser(Cursor):
             elif token.is_("operator", "mod"):
                 self.take()
                 parts = [spanning("modulo", [product(parts), self.factor()])]
-            elif calculus.at_bar(self):
-                self.take()
-                parts = [calculus.bar(self, product(parts), "term")]
+            elif bars.at_bar(self):
+                if not (barred := bars.closing_term(self, product(parts))):
+                    break
+                parts = [barred]
             elif self.at_operand():
                 parts.append(self.factor())
                 self._refuse_run_of_numbers(*parts[-2:])
+                bars.refuse_short_reach(self, parts)
             else:
                 break
         return product(parts)
@@ -78,7 +93,7 @@ class Parser(Cursor):
     def at_operand(self) -> bool:
         token = self.peek()
         if token.is_("operator", "|"):
-            return not self.in_bars and not calculus.at_bar(self)
+            return not self.in_bars and not bars.at_bar(self)
         if token.is_("open", "(") and token.spaced and self.depth == 0 and self._holds_relation():
             return False
         if token.style == "text" and token.spaced and len(token.value) > 1 and self.depth == 0:
@@ -130,7 +145,7 @@ class Parser(Cursor):
         for _ in range(8):
             token = self.peek()
             if token.is_("operator", "^", "_") and node.kind == "group" and self._at_bar_scripts():
-                node = calculus.bar(self, node)
+                node = bars.bar(self, node)
             elif token.is_("operator", "^"):
                 node = self._raised(node)
             elif token.is_("operator", "!"):
@@ -271,12 +286,8 @@ class Parser(Cursor):
         """A group or a list in brackets of any shape."""
         opening, outer = self.take(), (self.in_bars, self.in_event)
         self.in_bars = self.in_event = False
-        items = [self.expression()]
-        if infix := self.accept("infix"):
-            items = [spanning(infix.value, [items[0], self.expression()])]
-        while self.accept("operator", ",", ";") or (len(items) > 1 and self.peek().is_("operator", "|")):
-            self.accept("operator", "|")
-            items.append(self.expression())
+        with self.under_derivatives():
+            items = self._items()
         self.in_bars, self.in_event = outer
         if opening.value == ".":
             return self._barred(opening, items)
@@ -291,10 +302,19 @@ class Parser(Cursor):
         kind = {"|": "abs", "floor": "floor", "ceiling": "ceiling"}.get(opening.value, "group")
         return self.node(kind, opening.start, items[0], text=opening.value)
 
+    def _items(self) -> list[Node]:
+        items = [self.expression()]
+        if infix := self.accept("infix"):
+            items = [spanning(infix.value, [items[0], self.expression()])]
+        while self.accept("operator", ",", ";") or (len(items) > 1 and self.peek().is_("operator", "|")):
+            self.accept("operator", "|")
+            items.append(self.expression())
+        return items
+
     def _barred(self, opening: Token, items: list[Node]) -> Node:
         if len(items) > 1 or not self.accept("close", "|", "["):
             raise self.fault(r"\left. must be closed by an evaluation bar", opening)
-        return calculus.bar(self, self.node("group", opening.start, items[0], text="{"))
+        return bars.bar(self, self.node("group", opening.start, items[0], text="{"))
 
 
 def product(parts: list[Node]) -> Node:

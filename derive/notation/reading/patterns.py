@@ -2,10 +2,12 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import groupby
 
 import sympy as sp
 
 from derive.notation.reading.building import evaluated, free, fresh, over_range, substitute
+from derive.notation.reading.tree import Node
 
 _MAX_PARTS = 150
 
@@ -45,6 +47,18 @@ def with_dots(operator: type, before: Sequence[sp.Expr], after: Sequence[sp.Expr
     pattern, lead, trail = best[0]
     series = over_range(operator, pattern.term, (k, pattern.first, pattern.last))
     return [*before[: len(before) - lead], series, *after[trail:]]
+
+
+def runs_around_dots(product: Node) -> tuple[list[list[Node]], list[list[Node]]] | None:
+    """The terms before and after the dots, where signs mark them off, as in `mu * 2 mu ... n mu`."""
+    dots = [at for at, child in enumerate(product.children) if child.kind == "dots"]
+    if len(dots) != 1:
+        return None
+    before, after = (
+        [list(run) for is_sign, run in groupby(side, lambda child: child.kind == "operator") if not is_sign]
+        for side in (product.children[: dots[0]], product.children[dots[0] + 1 :])
+    )
+    return (before, after) if len(before) > 1 and len(before[-1]) > 1 else None
 
 
 def _equal(one: sp.Expr, other: sp.Expr) -> bool:
@@ -152,7 +166,9 @@ def _from_an_end(
             }
             for start in sorted(starts, key=sp.default_sort_key):
                 outer, inner = _matching(term, k, start, -1, far), _matching(term, k, symbol, 1, near)
-                if outer and (outer + inner > 2 or not _varies_as_base(term, k)):
+                # In `2 mu ... n mu`, mu is no number to count up from.
+                is_weak = _varies_as_base(term, k) or (term == k and not start.is_number and len(before) > 1)
+                if outer and (outer + inner > 2 or not is_weak):
                     pattern = _Pattern(term, start - outer + 1, symbol + inner - 1, outer + inner)
                     if near is after:
                         yield pattern, outer, inner

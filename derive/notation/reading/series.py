@@ -27,11 +27,6 @@ def settle_scopes(p: "Parser", parts: list[Node]) -> Node:
                 body, rest = last.children[-1], p.written(parts[at + 1], parts[users[-1]])
                 head = p.source[last.start : body.start]
                 raise p.ambiguous(last, f"{head}({p.written(body)} {rest})", f"({p.written(last)}) {rest}")
-        first = term.children[0] if term.kind == "product" else term
-        if first.kind == "bar" and first.text == "term" and at > 1 and len(first.children[1].children) > 1:
-            variable = first.children[1].children[0]
-            if any(mentions(earlier, full_name(variable)) for earlier in parts[:at]):
-                raise p.ambiguous(first, "a bar on the last term alone", r"\left. the whole sum \right|")
     return spanning("sum", parts)
 
 

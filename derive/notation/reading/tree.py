@@ -23,6 +23,7 @@ class Node:
     | factorial, abs, floor, ceiling, positive_part, primed | | the operand |
     | function | a standard function | arguments |
     | call | | name, `order` of the derivative if any, arguments |
+    | order | measure, if the call stands for `dF(t)` | the number |
     | quantity | E, P, Var, Cov, or an accent over a formula | `subscript` if any, operands and `mark`s |
     | series | sum or prod | `range` (index, low, high, conditions), body |
     | integral | | body, variable, both limits if written |
@@ -81,6 +82,11 @@ def family_name(name: Node) -> str:
     return name.text + ("^()" if name.child("superscript") else "") + ("_" if name.child("subscript") else "")
 
 
+def variables_of_bar(bar: Node) -> set[str]:
+    """Those that its points name."""
+    return {full_name(name) for point in bar.children[1:] for name in point.children[:-1:2]}
+
+
 def mentions(tree: Node, name: str) -> bool:
     """Whether the name is free in the tree."""
     if tree.kind == "name" and full_name(tree) == name:
@@ -91,4 +97,7 @@ def mentions(tree: Node, name: str) -> bool:
         return any(mentions(limit, name) for limit in tree.children[2:])
     if tree.kind == "limit" and full_name(tree.children[0]) == name:
         return mentions(tree.children[1], name)
+    if tree.kind == "bar" and name in variables_of_bar(tree):
+        places = (place for point in tree.children[1:] for place in point.children[1::2] or point.children)
+        return any(mentions(place, name) for place in places)
     return any(mentions(child, name) for child in tree.children)

@@ -12,6 +12,7 @@ lam, mu, rho, gam = sp.symbols("lambda mu rho gamma")
 B, F, G, P, Q, f = map(sp.Function, "BFGPQf")
 u, w = sp.IndexedBase("u"), sp.IndexedBase("w")
 S = sp.Symbol
+AT_ONE = sp.Subs(Derivative(G(z), z), z, 1)
 
 ARITHMETIC = [
     (r"\lambda(1-\rho)", lam * (1 - rho)),
@@ -99,6 +100,18 @@ CALCULUS = [
     (r"\frac{a}{a+1}", a / (a + 1)),
     (r"\lim_{x \to 1^-} x^n", sp.Limit(x**n, x, 1, "-")),
     (r"\lim_{x \downarrow 0} x^x", sp.Limit(x**x, x, 0, "+")),
+    (r"\frac{d}{dz} G(z)\big|_{z=1}", AT_ONE),
+    (r"\frac{d}{dz} \left. G(z) \right|_{z=1}", AT_ONE),
+    (r"\frac{d}{dz} [G(z)]_{z=1}", AT_ONE),
+    (r"\frac{d}{dz} [G(z)]_{z=1} z", AT_ONE * z),
+    (r"\frac{d}{dz} G(z)|_{z=1} / G(1)", AT_ONE / G(1)),
+    (r"\frac{d}{dz} G(z)|_{1}", AT_ONE),
+    (r"\frac{d}{dz} G(z)|_{z=1} + \frac{d}{dz} G(z)|_{z=1}", 2 * AT_ONE),
+    (r"z \frac{d}{dz} z \frac{d}{dz} G(z)|_{z=1}", sp.Subs(z * Derivative(z * Derivative(G(z), z), z), z, 1)),
+    (r"\frac{d}{dz} \sum_{k=0}^n z^k|_{z=1}", sp.Subs(Derivative(Sum(z**k, (k, 0, n)), z), z, 1)),
+    (r"\frac{d}{dt} F(y)|_{y=t^2}", Derivative(sp.Subs(F(y), y, t**2), t)),
+    (r"\mu \cdot 2\mu \cdots n\mu", Product(mu * (k + 1), (k, 0, n - 1))),
+    (r"F^2(x)", F(x) ** 2),
     (r"\left. x^2 y \right|_{x=3}", sp.Subs(x**2 * y, x, 3)),
 ]
 EVERYTHING = ARITHMETIC + PLAIN_TEXT + FUNCTIONS + CALCULUS
