@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import product
 
 import sympy as sp
 from sympy.core.function import AppliedUndef
@@ -241,6 +242,8 @@ class Definitions:
             (self._indexed(variable, scope), self._expanded(n, scope)) for variable, n in expr.variable_count
         ]
         variables = [variable for variable, _ in pairs]
+        if not scope.foreign and (at_point := self._at_point(expr, scope)):
+            return self._expanded(at_point, scope)
         for variable in variables:
             inside = self._varying(expr.expr, variable, scope.holding(*set(variables) - {variable}))
         result = sp.Derivative(inside, *((variable, b.evaluated(n)) for variable, n in pairs), evaluate=False)
@@ -248,6 +251,26 @@ class Definitions:
         for variable, point in points.items():
             result = result if point == variable else sp.Subs(result, variable, point)
         return result
+
+    def _at_point(self, expr: sp.Derivative, scope: _Scope) -> sp.Expr | None:
+        """`dG(1)/dz`, which is the derivative of G at 1, and not that of a constant."""
+        call = expr.expr
+        absent = [variable for variable, _ in expr.variable_count if not call.has(variable)]
+        if not isinstance(call, AppliedUndef) or not absent:
+            return None
+        first = int(call.name.endswith("_"))  # a subscripted function has its index first
+        numbered = [at for at, place in enumerate(call.args) if at >= first and place.is_number]
+        for rule, at in product(self._candidates(call, scope), numbered):
+            if (variable := rule.head.args[at]) in absent and not rule.foreign:
+                general = call.func(*call.args[:at], variable, *call.args[at + 1 :])
+                derivative = sp.Derivative(general, *expr.variable_count, evaluate=False)
+                return b.at_point(derivative, variable, call.args[at])
+        if numbered and not self._expanded(call, scope.holding(*absent)).has(*absent):
+            raise UnreadableError(
+                f"the derivative of {call} has two readings, that of a constant and one taken at that point",
+                fix=r"Write it as G'(1), or with a bar, as in \frac{d}{dz} G(z)\big|_{z=1}.",
+            )
+        return None
 
     def _indexed(self, variable: sp.Expr, scope: _Scope) -> sp.Expr:
         return b.rebuilt(variable, [self._expanded(arg, scope) for arg in variable.args])

@@ -15,6 +15,7 @@ from derive.verify.goal import ForEvery, Goal
 from derive.verify.reading.collecting import Collected, Fact
 from derive.verify.reading.definitions import MAX_UNROLLED, Definitions, key_of, places, settled
 from derive.verify.reading.links import Link
+from derive.verify.reading.measures import account_for_jumps
 
 Values = dict[sp.Basic, sp.Basic]
 
@@ -23,6 +24,7 @@ class GoalMaker:
     def __init__(self, collected: Collected, links: list[Link], *, lenient: bool) -> None:
         self.collected, self.links, self.lenient = collected, links, lenient
         self.definitions = Definitions(collected.rules, collected.texts.doubts)
+        account_for_jumps(collected, self.definitions)
         self.facts = [*collected.facts, *map(Fact, collected.imported.flags)]
         for rule in self.definitions.recursive:
             where = () if rule.where is sp.true else b.conjuncts(rule.where)

@@ -92,6 +92,17 @@ def test_the_flags_of_sympy_symbols_are_assumptions():
         (r"e^{i\pi} = -1", [], "imaginary"),
         (r"\rho^{(n)} = \rho^n", [], "not as a power"),
         (r"\sum_i p_i = 1", [], "not stated"),
+        (r"\tilde{f}(s) = 1/s", ["f(t) = 1"], "unrelated to f"),
+        ("F_x(x, y) = 2 x y", ["F(x, y) = x^2 y"], "unrelated to F"),
+        (r"p_K = 2^K", ["p_n = 2^n"], "read as a label"),
+        (r"\mathcal{L}\{e^{-t}\} = \frac{1}{1+s}", [], "operator"),
+        (r"\int_0^2 t \delta(t - 1) dt = 1", [], "impulse"),
+        (r"[z^2] \frac{1}{1-z} = 1", [], "coefficient"),
+        (r"f(t) \ast f(t) = t", ["f(t) = 1"], "convolution"),
+        (r"\int_0^\infty dF(t) = 1", ["F(t) = 1 - e^{-t}/2"], "no mass at 0"),
+        (r"\mathrm{Var}[S] = 1", ["E[S^2] = 2", "E[S] = 1"], "unrelated"),
+        (r"\dot{P}(t) = -P(t)", ["P(t) = e^{-t}"], "not as a derivative"),
+        ("x^+ - x^- = x", [], "not as a part of x"),
         (r"x = 3 \text{ seconds}", [], "condition or a unit"),
     ],
 )
@@ -104,6 +115,10 @@ def test_a_counterexample_that_may_come_of_the_reading_does_not_refute(formula, 
     ("claim", "words"),
     [
         (Claim("x + 1"), "asserts nothing"),
+        (Claim(r"\int_0^2 t \,dF(t) = 0", let=(r"F(t) = \mathbf{1}\{t \ge 1\}",)), "count its jumps"),
+        (Claim(r"2\mu \cdots n\mu = 1"), "one pattern"),
+        (Claim(r"\frac{dG(1)}{dz} = 0"), "two readings"),
+        (Claim(r"\left(\frac{d}{dz} + 1\right) z = 0"), "nothing to act on"),
         (Claim("x = 1", ("x >",)), "in the assumption 'x >'"),
         (Claim("x = 1", ("x > 0, y > 0 or z > 0",)), "how far this 'or' reaches"),
         (Claim("x = 1", let=("x + 1",)), "in the definition"),
@@ -115,3 +130,12 @@ def test_a_counterexample_that_may_come_of_the_reading_does_not_refute(formula, 
 def test_a_refusal_says_which_text_is_at_fault(claim, words):
     with pytest.raises(UnreadableError, match=words):
         read_claim(claim)
+
+
+def test_a_slip_in_a_mean_and_a_variance_is_refuted():
+    slip = r"\lambda \mathrm{Var}[S] + E[S]^2"
+    assert verdict(rf"\lambda (\mathrm{{Var}}[S] + E[S]^2) = {slip}").status == "refuted"
+    assert (
+        verdict(rf"\lambda E[S^2] = {slip}", let=[r"E[S^2] = \mathrm{Var}[S] + E[S]^2"]).status == "refuted"
+    )
+    assert verdict(r"\mathrm{Var}[S] = E[S^2] - E[S]^2").status == "undecided"
