@@ -34,10 +34,14 @@ def point(p: "Parser") -> Node:
     opening = p.take()
     parts: list[Node] = []
     while not parts or p.accept("operator", ","):
-        parts.append(names.variable(p))
+        variables = [names.variable(p)]
         if not p.accept("relation", "="):
             raise p.unexpected()
-        parts.append(p.expression())
+        place = p.expression()
+        while place.kind == "name" and p.accept("relation", "="):
+            variables.append(place)
+            place = p.expression()
+        parts += [part for variable in variables for part in (variable, place)]
     p.close(opening)
     return spanning("point", parts)
 

@@ -64,9 +64,17 @@ class Families:
             self.variables.add(full_name(node.children[1]))
         elif node.kind == "limit":
             self.variables.add(full_name(node.children[0]))
+            self._note_sequence(node)
         elif node.kind in ("derivative", "point"):
             named = node.children[1::2] if node.kind == "derivative" else node.children[:-1:2]
             self.variables |= set(map(full_name, named))
+
+    def _note_sequence(self, limit: Node) -> None:
+        """In the limit of `P_K` as K grows, K is an index."""
+        variable, point, body = limit.children
+        labels = {node.text for node in walk(body) if node.kind == "subscript"}
+        if point.text == "infty" and full_name(variable) in labels - {"t"}:
+            self.indices.add(full_name(variable))
 
     def _note_run(self, run: Node) -> None:
         """In `x_1 + ... + x_N`, x is a family and N an index."""

@@ -71,12 +71,20 @@ class Meaning:
             return self.symbol(full_name(node))
         indices = self._indices(node)
         if not indices:
+            if (below := node.child("subscript")) and "," in below.text:
+                self._refuse_index_in_label(node, below.text)
             return self.symbol(full_name(node))
         if family_name(node) in map(family_name, self._running) and any(map(b.free, indices)):
             raise self.fault(node, "this may be an index that is summed over", "Write out each factor.")
         if node.text == "delta" and len(indices) == 2 and "delta_" not in self.families.labelled:
             return sp.KroneckerDelta(*indices, evaluate=False)
         return self.family(family_name(node).removesuffix("_"))[indices]
+
+    def _refuse_index_in_label(self, name: Node, label: str) -> None:
+        if hidden := sorted(set(label.split(",")) & self._ranges.keys()):
+            raise self.fault(
+                name, f"the index {hidden[0]} stands in a label", "Give it a subscript of its own."
+            )
 
     def _indices(self, name: Node) -> tuple[sp.Expr, ...]:
         return tuple(b.evaluated(self(index)) for index in self.families.members_indices(name) or ())

@@ -20,6 +20,18 @@ _RESTRICTING = re.compile(
     r"\b(for|if|when|where|as|at|only|unless|some|large|small|even|odd|otherwise|provided|assum\w+|approx\w*)\b",
     re.IGNORECASE,
 )
+_ALTERING = re.compile(r"\s*((but\s+)?not\s*$|(unless|except)\b|[-+*/]\s*\d)", re.IGNORECASE)
+
+
+def alters(remark: Node) -> bool:
+    """Whether words would reverse or change the formula beside them, and so cannot be passed over."""
+    return bool(_ALTERING.match(remark.text))
+
+
+def is_hypothetical(condition: Node, source: str) -> bool:
+    return bool(
+        re.search(r"\b(if|when|whenever)\b\W*$", source[max(condition.start - 40, 0) : condition.start])
+    )
 
 
 def may_restrict(remark: Node, source: str) -> bool:

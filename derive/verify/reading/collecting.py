@@ -12,7 +12,7 @@ from derive.notation.reading import building as b
 from derive.notation.reading import conditions
 from derive.notation.reading import vocabulary as v
 from derive.notation.reading.meaning import Meaning
-from derive.notation.reading.statements import ARROWS, may_restrict
+from derive.notation.reading.statements import ARROWS, alters, is_hypothetical, may_restrict
 from derive.notation.reading.tree import Node
 from derive.verify.claim import Definition, Formula
 from derive.verify.reading.definitions import Rule, places
@@ -77,6 +77,8 @@ class Collected:
             if arrow := next((part for part in stated if part.kind == "connective"), None):
                 raise meaning.fault(arrow, "an implication cannot be assumed", "Write 'B for A'.")
             links = [link for part in stated for link in conditions.links(part, meaning)]
+            if links and not premise and not sp.Tuple(*links).has(sp.Indexed, AppliedUndef):
+                _refuse_hypothesis(tree, meaning)
             self.facts += [Fact(link, where, premise) for link in links] or [Fact(each) for each in where]
 
     def side_conditions(self, tree: Node, meaning: Meaning) -> tuple[sp.Basic, ...]:
@@ -85,6 +87,9 @@ class Collected:
         for part in tree.children:
             inner = part.children[0] if part.kind == "condition" else None
             if part.kind == "remark":
+                if alters(part):
+                    what = f"the words '{part.text}' change the meaning"
+                    raise meaning.fault(part, what, r"Say it in symbols, as in \text{for } x \ne 1.")
                 if may_restrict(part, meaning.source):
                     self.texts.doubts.append(f"the words '{part.text}' may be a condition or a unit")
             elif not inner or inner.kind in ("name", "names") or is_limit(inner):
@@ -177,6 +182,13 @@ class Collected:
 
 def is_limit(node: Node) -> bool:
     return node.kind == "chain" and len(node.relations) == 1 and node.relations[0] in ARROWS
+
+
+def _refuse_hypothesis(tree: Node, meaning: Meaning) -> None:
+    """`x > 1 if y > 0` does not assume both."""
+    for part in tree.children:
+        if part.kind == "condition" and is_hypothetical(part, meaning.source):
+            raise meaning.fault(part, "an implication cannot be assumed", "Write it with 'or'.")
 
 
 def _as_listed(part: Node, meaning: Meaning) -> Node:

@@ -1,5 +1,6 @@
 """Definitions, and putting them into a formula without capture."""
 
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -258,6 +259,11 @@ class Definitions:
         absent = [variable for variable, _ in expr.variable_count if not call.has(variable)]
         if not isinstance(call, AppliedUndef) or not absent:
             return None
+        stems = {getattr(variable, "base", variable).name.partition("_")[0] for variable in absent}
+        if vectors := [p for p in call.args if p.is_Symbol and re.sub("(bold|vec)$", "", p.name) in stems]:
+            raise UnreadableError(
+                f"{vectors[0]} may be a vector that holds {absent[0]}", fix="Write out the arguments."
+            )
         first = int(call.name.endswith("_"))  # a subscripted function has its index first
         numbered = [at for at, place in enumerate(call.args) if at >= first and place.is_number]
         for rule, at in product(self._candidates(call, scope), numbered):

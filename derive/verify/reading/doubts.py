@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator
-from itertools import combinations, pairwise
+from itertools import combinations, pairwise, product
 
 import sympy as sp
 from sympy.core.function import AppliedUndef
@@ -36,11 +36,12 @@ def doubts(goals: tuple[Goal, ...], texts: Texts) -> Iterator[str]:
         if name.endswith("'") and name.rstrip("'") in texts.known.symbols | texts.known.functions:
             yield f"{name} was read as a name of its own, and not as a derivative"
     yield from _decorated(symbols | functions, texts.known.symbols | texts.known.functions)
+    yield from _held_still(goals)
     yield from _transformed(functions, texts.known.functions)
     yield from _labelled_members(symbols, texts)
     for text, tree in texts.trees.items():
-        for product in (node for node in walk(tree) if node.kind == "product"):
-            yield from _operators(product, text, texts)
+        for node in walk(tree):
+            yield from _operators(node.children, text, texts) if node.kind == "product" else ()
     exponents = [power.exp for power in sides.atoms(sp.exp)]
     if "i" in {s.name for e in exponents for s in b.free(e)} - texts.families.indices and not sides.has(
         sp.Indexed
@@ -79,6 +80,17 @@ def _related_quantities(present: set[str], texts: Texts) -> Iterator[str]:
             yield f"{name} and {other_name} were read as unrelated names"
 
 
+def _held_still(goals: tuple[Goal, ...]) -> Iterator[str]:
+    """Symbols that an assumption gives a formula, which a derivative or a limit does not see."""
+    for goal in goals:
+        ties = [tie for tie in goal.assumptions if isinstance(tie, sp.Eq) and tie.lhs.is_Symbol]
+        operations = sp.Tuple(goal.lhs, goal.rhs).atoms(sp.Derivative, sp.Limit) if ties else ()
+        for operation, tie in product(sorted(operations, key=str), ties):
+            variable = operation.args[1] if isinstance(operation, sp.Limit) else operation.args[1][0]
+            if operation.args[0].has(tie.lhs) and variable in b.free(tie.rhs):
+                yield f"{tie.lhs} was held still while {variable} varies; a `let` would make it move"
+
+
 def _decorated(present: set[str], declared: frozenset[str]) -> Iterator[str]:
     """Names that may stand for an operation on another name."""
     plain = present | declared
@@ -104,9 +116,9 @@ def _labelled_members(symbols: set[str], texts: Texts) -> Iterator[str]:
             yield f"{label} in {name} was read as a label; assume that it is whole to make it an index"
 
 
-def _operators(product: Node, text: str, texts: Texts) -> Iterator[str]:
+def _operators(factors: tuple[Node, ...], text: str, texts: Texts) -> Iterator[str]:
     """Notations for an operation that read as a product."""
-    for one, other in pairwise(product.children):
+    for one, other in pairwise(factors):
         if one.kind == "name" and other.kind == "group":
             is_integrated = any(mentions(other, name) for name in texts.families.integrated)
             if one.text == "Lcal" or (full_name(one) == "delta" and is_integrated):
@@ -115,7 +127,7 @@ def _operators(product: Node, text: str, texts: Texts) -> Iterator[str]:
             base = power.children[0]
             if base.kind == "name" and mentions(other, full_name(base)):
                 yield f"{text[one.start : one.end]} was read as a factor, and not as taking a coefficient"
-    for one, sign, other in zip(product.children, product.children[1:], product.children[2:], strict=False):
+    for one, sign, other in zip(factors, factors[1:], factors[2:], strict=False):
         is_star = text[sign.start : sign.end] in ("*", r"\ast") and "\\" in text
         if is_star and one.kind == other.kind == "call":
             yield "the star between two functions was read as a product, and not as a convolution"

@@ -115,6 +115,11 @@ def test_a_counterexample_that_may_come_of_the_reading_does_not_refute(formula, 
     ("claim", "words"),
     [
         (Claim("x + 1"), "asserts nothing"),
+        (Claim("x > 1", (r"x > 1 \text{ if } y > 0",)), "implication"),
+        (Claim("x > 1", (r"\text{not } x > 1",)), "change the meaning"),
+        (Claim(r"x = 1 \text{ unless } x = 1"), "change the meaning"),
+        (Claim(r"\sum_{k=1}^2 W_{\max,k} = 2 W_{\max,k}"), "stands in a label"),
+        (Claim(r"\frac{\partial}{\partial z_i} G(\mathbf{z}) = 0"), "may be a vector"),
         (Claim(r"\int_0^2 t \,dF(t) = 0", let=(r"F(t) = \mathbf{1}\{t \ge 1\}",)), "count its jumps"),
         (Claim(r"2\mu \cdots n\mu = 1"), "one pattern"),
         (Claim(r"\frac{dG(1)}{dz} = 0"), "two readings"),
@@ -139,3 +144,13 @@ def test_a_slip_in_a_mean_and_a_variance_is_refuted():
         verdict(rf"\lambda E[S^2] = {slip}", let=[r"E[S^2] = \mathrm{Var}[S] + E[S]^2"]).status == "refuted"
     )
     assert verdict(r"\mathrm{Var}[S] = E[S^2] - E[S]^2").status == "undecided"
+
+
+def test_a_limit_moves_a_subscript():
+    assert verdict(r"\lim_{K \to \infty} P_K = P_K").status != "proved"
+    assert verdict(r"\lim_{K \to \infty} P_K = 0", let=["P_n = 2^{-n}"]).status == "proved"
+
+
+def test_a_symbol_that_an_assumption_ties_to_the_variable_gives_no_counterexample():
+    found = decide(Claim(r"\frac{d}{d\lambda} \rho^2 = 2\rho/\mu", (r"\rho = \lambda/\mu", r"\mu > 0")))
+    assert found.status == "undecided" and "`let`" in found.reason

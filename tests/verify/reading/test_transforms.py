@@ -19,6 +19,7 @@ LET = ("G(z) = z^3", r"B^*(s) = \frac{1}{1+s}", "F(x, y) = x^2 y")
         (r"\frac{\partial F(1, 2)}{\partial x}", "4"),
         (r"\frac{\partial^2 F}{\partial x \partial y}(3, 2)", "6"),
         (r"\partial_x F(1, y)", "2y"),
+        (r"\partial_x F(x, y)|_{x=y=1}", "2"),
         (r"G'^2(1)", "9"),
         (r"G^2(1 - z)", "(1 - z)^6"),
         (r"B^*[\lambda - \lambda z]", r"\frac{1}{1 + \lambda - \lambda z}"),
