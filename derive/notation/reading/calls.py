@@ -17,7 +17,9 @@ def call(p: "Parser", name: Node) -> Node | None:
     bracket = p.peek()
     if bracket.is_("open", "[", r"\{") and not bracket.spaced:
         p.usage.consulted = True
-        return p.node("call", name.start, name, *p.bracket().children) if is_defined(p, name) else None
+        is_transform = at_starred_bracket(p, name) and family_name(name) in p.known.applied - p.known.symbols
+        is_call = is_transform or is_defined(p, name)
+        return p.node("call", name.start, name, *p.bracket().children) if is_call else None
     if not bracket.is_("open", "(") or (bracket.spaced and p.depth == 1 and not p.at_operand()):
         return None
     inside = p.inside()
@@ -62,6 +64,11 @@ def is_defined(p: "Parser", name: Node) -> bool:
     """Whether it is defined as a function, and not as a number too."""
     spellings = {family_name(name), full_name(name)}
     return bool(spellings & p.known.functions) and full_name(name) not in p.known.symbols
+
+
+def at_starred_bracket(p: "Parser", name: Node) -> bool:
+    """As in `B^*[lambda - lambda z]`, the older way to write a transform's argument."""
+    return name.text.endswith("^*") and p.peek().is_("open", "[") and not p.peek().spaced
 
 
 def _bracket_after_exponent(p: "Parser", name: Node) -> int | None:

@@ -37,7 +37,8 @@ def named(p: "Parser") -> Node:
     name, exponent = scripted(p)
     if exponent is None and (call := calls.call(p, name) or calls.raised_call(p, name)):
         return call
-    if exponent or not (p.peek().is_("open", "(") or calls.at_raised_call(p, name)):
+    may_be_call = p.peek().is_("open", "(") or calls.at_starred_bracket(p, name)
+    if exponent or not (may_be_call or calls.at_raised_call(p, name)):
         p.usage.bare.add(full_name(name))
     name = _or_constant(p, name, first)
     return name if exponent is None else p.node("power", name.start, name, exponent)

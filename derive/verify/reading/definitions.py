@@ -267,16 +267,17 @@ class Definitions:
         first = int(call.name.endswith("_"))  # a subscripted function has its index first
         numbered = [at for at, place in enumerate(call.args) if at >= first and place.is_number]
         for rule, at in product(self._candidates(call, scope), numbered):
-            if (variable := rule.head.args[at]) in absent and not rule.foreign:
-                general = call.func(*call.args[:at], variable, *call.args[at + 1 :])
-                derivative = sp.Derivative(general, *expr.variable_count, evaluate=False)
-                return b.at_point(derivative, variable, call.args[at])
-        if numbered and not self._expanded(call, scope.holding(*absent)).has(*absent):
-            raise UnreadableError(
-                f"the derivative of {call} has two readings, that of a constant and one taken at that point",
-                fix=r"Write it as G'(1), or with a bar, as in \frac{d}{dz} G(z)\big|_{z=1}.",
-            )
-        return None
+            if rule.head.args[at] in absent and not rule.foreign:
+                return _taken_at(expr, at, rule.head.args[at])
+        if not numbered or self._expanded(call, scope.holding(*absent)).has(*absent):
+            return None
+        if len(numbered) == len(absent) == 1 and not self.defines(call):
+            self.doubts.append(f"the derivative of {call} was read as one taken at that point")
+            return _taken_at(expr, numbered[0], absent[0])
+        raise UnreadableError(
+            f"the derivative of {call} has two readings, that of a constant and one taken at that point",
+            fix=r"Write it as G'(1), or with a bar, as in \frac{d}{dz} G(z)\big|_{z=1}.",
+        )
 
     def _indexed(self, variable: sp.Expr, scope: _Scope) -> sp.Expr:
         return b.rebuilt(variable, [self._expanded(arg, scope) for arg in variable.args])
@@ -296,6 +297,14 @@ class Definitions:
             if rows
             else sp.nan
         )
+
+
+def _taken_at(derivative: sp.Derivative, at: int, variable: sp.Expr) -> sp.Expr:
+    """The derivative with the variable as its call's argument there, and that argument put in afterwards."""
+    call = derivative.expr
+    general = call.func(*call.args[:at], variable, *call.args[at + 1 :])
+    moving = sp.Derivative(general, *derivative.variable_count, evaluate=False)
+    return b.at_point(moving, variable, call.args[at])
 
 
 def settled(condition: sp.Basic) -> sp.Basic:

@@ -111,6 +111,7 @@ CALCULUS = [
     (r"\frac{d}{dz} \sum_{k=0}^n z^k|_{z=1}", sp.Subs(Derivative(Sum(z**k, (k, 0, n)), z), z, 1)),
     (r"\frac{d}{dt} F(y)|_{y=t^2}", Derivative(sp.Subs(F(y), y, t**2), t)),
     (r"\mu \cdot 2\mu \cdots n\mu", Product(mu * (k + 1), (k, 0, n - 1))),
+    (r"B^*(s) + B^*[1 - z]", sp.Function("B^*")(s) + sp.Function("B^*")(1 - z)),
     (r"F^2(x)", F(x) ** 2),
     (r"\left. x^2 y \right|_{x=3}", sp.Subs(x**2 * y, x, 3)),
 ]
