@@ -6,7 +6,6 @@ import os
 import signal
 import sys
 import threading
-import traceback
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, as_completed
 from contextlib import contextmanager
@@ -71,51 +70,6 @@ def run_all(
     finally:
         finishing.close()
     return results
-
-
-class _OutOfPatience(BaseException):
-    """Not an `Exception`, so that no library on the way out swallows it."""
-
-
-@contextmanager
-def at_most(seconds: float | None) -> Iterator[None]:
-    """Abandon the block after this much CPU time, and carry on after it.
-
-    It shares out an item's time among its stages. It cannot interrupt C code, does not nest, and does
-    nothing off the main thread or on Windows: there the item's own limit is the only one.
-    """
-    if seconds is None or not _COUNTS_CPU_TIME or threading.current_thread() is not threading.main_thread():
-        yield
-        return
-
-    expired = False
-
-    def give_up(*_: object) -> None:
-        nonlocal expired
-        expired = True
-        raise _OutOfPatience
-
-    def report(lost: Any) -> None:
-        if not expired:  # otherwise it is ours, or comes of an object that we left half made
-            usual_report(lost)
-
-    previous = signal.signal(signal.SIGVTALRM, give_up)
-    usual_report, sys.unraisablehook = sys.unraisablehook, report
-    try:
-        try:
-            # It repeats, since an exception raised inside a finaliser is lost.
-            signal.setitimer(signal.ITIMER_VIRTUAL, seconds, 0.25)
-            yield
-        finally:
-            signal.setitimer(signal.ITIMER_VIRTUAL, 0)
-    except (_OutOfPatience, Exception) as interruption:
-        if not expired:  # otherwise it is ours, or what ctypes has made of ours
-            raise
-        # Half-made objects go now, while their finalisers' complaints are still being dropped.
-        traceback.clear_frames(interruption.__traceback__)
-    finally:
-        signal.signal(signal.SIGVTALRM, previous)
-        sys.unraisablehook = usual_report
 
 
 def _cores() -> int:

@@ -11,7 +11,8 @@ from typing import Any
 import sympy as sp
 
 from derive.core.errors import InputError, LimitError, UnreadableError
-from derive.core.workers import Progress, Stopped, at_most, run_all
+from derive.core.patience import at_most
+from derive.core.workers import Progress, Stopped, run_all
 from derive.verify.approximations import measured
 from derive.verify.claim import Claim, Definition, Formula, Value
 from derive.verify.corrections import advice

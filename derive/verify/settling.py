@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from time import process_time
 
-from derive.core.workers import at_most
+from derive.core.patience import at_most
 from derive.verify.counterexamples.search import ENOUGH_POINTS, Search
 from derive.verify.counterexamples.solver import is_contradictory
 from derive.verify.counterexamples.trials import Trial

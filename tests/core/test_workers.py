@@ -1,4 +1,3 @@
-import gc
 import math
 import operator
 import os
@@ -12,7 +11,7 @@ import pytest
 
 from derive.core import workers
 from derive.core.errors import DeriveError, InputError
-from derive.core.workers import Stopped, at_most, run_all
+from derive.core.workers import Stopped, run_all
 
 linux_only = pytest.mark.skipif(sys.platform != "linux", reason="relies on fork and /proc")
 
@@ -47,27 +46,6 @@ def test_a_dead_worker_is_an_error_when_there_are_no_limits(monkeypatch):
 def test_exceptions_propagate():
     with pytest.raises(ValueError, match="negative"):
         run_all(math.factorial, [1, -1], seconds=5)
-
-
-@linux_only
-def test_a_stage_can_be_abandoned():
-    rounds = 0
-    with at_most(0.05):
-        while True:
-            rounds += 1
-    assert rounds > 0
-
-
-@linux_only
-def test_a_stage_is_abandoned_though_a_library_wraps_the_interruption():
-    with at_most(0.05):
-        try:
-            while True:
-                pass
-        except BaseException as interruption:
-            raise TypeError from interruption
-    with pytest.raises(TypeError), at_most(5):
-        raise TypeError
 
 
 @linux_only
@@ -150,35 +128,3 @@ def test_a_cluster_gives_the_same_results_though_a_worker_is_killed(monkeypatch)
     monkeypatch.setattr(workers, "CONNECT_SECONDS", 1)
     with pytest.raises(InputError, match="no Dask scheduler"):
         run_all(abs, [1], scheduler=address)
-
-
-@pytest.mark.skipif(sys.platform == "win32", reason="no timer of CPU time")
-def test_time_that_runs_out_inside_a_finaliser_is_not_reported(monkeypatch):
-    class Stubborn:
-        def __del__(self):
-            while True:
-                pass
-
-    reported = []
-    monkeypatch.setattr(sys, "unraisablehook", reported.append)
-    with at_most(0.01):
-        Stubborn()
-    assert not reported
-
-
-@pytest.mark.skipif(sys.platform == "win32", reason="no timer of CPU time")
-def test_an_object_left_half_made_is_not_reported(monkeypatch):
-    class SlowToMake:
-        def __init__(self):
-            while True:
-                pass
-
-        def __del__(self):
-            self.handle.close()
-
-    reported = []
-    monkeypatch.setattr(sys, "unraisablehook", reported.append)
-    with at_most(0.01):
-        SlowToMake()
-    gc.collect()
-    assert not reported

@@ -10,7 +10,7 @@ import sympy as sp
 from flint import ctx
 
 from derive.core.errors import InputError
-from derive.core.workers import at_most
+from derive.core.patience import at_most
 from derive.notation.latex import latex
 from derive.notation.reading import Node, walk
 from derive.verify.claim import Claim
