@@ -19,7 +19,7 @@ from derive.verify.checking import check_all
 from derive.verify.claim import Claim
 from derive.verify.verdict import Status, Verdict
 
-GUESS_SHARE = 0.1
+GUESS_SHARE = 0.3
 """The share of the time limit for an attempt that no directive asked for, such as from earlier equations."""
 
 _KEPT_AT_A_TIME = 60 * (os.cpu_count() or 1)
