@@ -45,7 +45,7 @@ def stacked(p: "Parser") -> Node | None:
 
 
 def _applied(p: "Parser", start: int, name: Node, variables: list[Node]) -> Node:
-    """`\\frac{dG}{dz}(1)` is `G'(1)`, while a bracket that holds a formula is a factor."""
+    """`\\frac{dG}{dz}(1)` is `\\frac{dG(1)}{dz}`, while a bracket that holds a formula is a factor."""
     derivative = p.node("derivative", start, name, *variables)
     if not calls.at_lone_or_list(p):
         if calls.is_defined(p, name):
@@ -54,9 +54,9 @@ def _applied(p: "Parser", start: int, name: Node, variables: list[Node]) -> Node
     p.usage.applied.add(family_name(name))
     p.usage.bare.discard(full_name(name))
     arguments = p.bracket().children
-    if len(arguments) == 1 and len(variables) == 2:
-        order = Node("order", name.end, name.end, children=(variables[1],))
-        return p.node("call", start, name, order, *arguments)
+    named = {full_name(argument) for argument in arguments if argument.kind == "name"}
+    if not (named.issuperset(map(full_name, variables[::2])) or any(a.kind == "number" for a in arguments)):
+        raise p.fault("this does not say which argument varies", derivative, "Use a prime, or a bar.")
     return p.node("derivative", start, p.node("call", name.start, name, *arguments), *variables)
 
 
@@ -122,6 +122,9 @@ def _differentiated(p: "Parser", start: int, body: Node | None, variables: list[
         body = p.term()
     if evaluated := _before_bar(start, body, variables):
         return evaluated
+    for barred in (factor for factor in body.children if body.kind == "product" and factor.kind == "bar"):
+        if any(bars.fixes(barred, full_name(name)) for name in variables[::2]):
+            raise p.ambiguous(barred, "a bar on this factor alone", r"\left. the whole derivative \right|")
     if body.kind == "differential":
         raise p.fault(
             "this derivative has nothing to act on", body, "Put the function before the differential."

@@ -28,12 +28,6 @@ def alters(remark: Node) -> bool:
     return bool(_ALTERING.match(remark.text))
 
 
-def is_hypothetical(condition: Node, source: str) -> bool:
-    return bool(
-        re.search(r"\b(if|when|whenever)\b\W*$", source[max(condition.start - 40, 0) : condition.start])
-    )
-
-
 def may_restrict(remark: Node, source: str) -> bool:
     r"""Whether words beside a formula may be a condition or a unit, unlike `&& \text{by parts}`."""
     before, words = source[max(remark.start - 40, 0) : remark.start], source[remark.start : remark.end]

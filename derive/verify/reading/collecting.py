@@ -12,12 +12,14 @@ from derive.notation.reading import building as b
 from derive.notation.reading import conditions
 from derive.notation.reading import vocabulary as v
 from derive.notation.reading.meaning import Meaning
-from derive.notation.reading.statements import ARROWS, alters, is_hypothetical, may_restrict
+from derive.notation.reading.statements import ARROWS, alters, may_restrict
 from derive.notation.reading.tree import Node
 from derive.verify.claim import Definition, Formula
 from derive.verify.reading.definitions import Rule, places
 from derive.verify.reading.gathering import Texts, defined, is_head, is_table
 from derive.verify.reading.importing import Importer
+
+_INSTEAD_OF_IMPLYING = "Assume both parts, or use 'or'. A condition on a family or a function may take 'for'."
 
 
 @dataclass(frozen=True)
@@ -75,7 +77,7 @@ class Collected:
                 self.facts.append(Fact(sp.Or(*either), where))
                 return
             if arrow := next((part for part in stated if part.kind == "connective"), None):
-                raise meaning.fault(arrow, "an implication cannot be assumed", "Write 'B for A'.")
+                raise meaning.fault(arrow, "an implication cannot be assumed", _INSTEAD_OF_IMPLYING)
             links = [link for part in stated for link in conditions.links(part, meaning)]
             if links and not premise and not sp.Tuple(*links).has(sp.Indexed, AppliedUndef):
                 _refuse_hypothesis(tree, meaning)
@@ -185,10 +187,11 @@ def is_limit(node: Node) -> bool:
 
 
 def _refuse_hypothesis(tree: Node, meaning: Meaning) -> None:
-    """`x > 1 if y > 0` does not assume both."""
+    """`x > 1 for y > 0` does not assume both."""
     for part in tree.children:
-        if part.kind == "condition" and is_hypothetical(part, meaning.source):
-            raise meaning.fault(part, "an implication cannot be assumed", "Write it with 'or'.")
+        inner = part.children[0] if part.kind == "condition" and part.text == "for" else None
+        if inner and inner.kind not in ("name", "names") and not is_limit(inner):
+            raise meaning.fault(part, "an implication cannot be assumed", _INSTEAD_OF_IMPLYING)
 
 
 def _as_listed(part: Node, meaning: Meaning) -> Node:

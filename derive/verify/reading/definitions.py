@@ -247,6 +247,8 @@ class Definitions:
             return self._expanded(at_point, scope)
         for variable in variables:
             inside = self._varying(expr.expr, variable, scope.holding(*set(variables) - {variable}))
+            if not scope.foreign and not inside.has(variable):
+                _refuse_fixed_argument(expr.expr)
         result = sp.Derivative(inside, *((variable, b.evaluated(n)) for variable, n in pairs), evaluate=False)
         points = {variable: self._expanded(variable, scope) for variable in variables}
         for variable, point in points.items():
@@ -264,20 +266,14 @@ class Definitions:
             raise UnreadableError(
                 f"{vectors[0]} may be a vector that holds {absent[0]}", fix="Write out the arguments."
             )
-        first = int(call.name.endswith("_"))  # a subscripted function has its index first
-        numbered = [at for at, place in enumerate(call.args) if at >= first and place.is_number]
+        numbered = [at for at in _arguments(call) if call.args[at].is_number]
         for rule, at in product(self._candidates(call, scope), numbered):
             if rule.head.args[at] in absent and not rule.foreign:
                 return _taken_at(expr, at, rule.head.args[at])
-        if not numbered or self._expanded(call, scope.holding(*absent)).has(*absent):
-            return None
-        if len(numbered) == len(absent) == 1 and not self.defines(call):
+        if numbered and len(_arguments(call)) == len(absent) == 1 and not self.defines(call):
             self.doubts.append(f"the derivative of {call} was read as one taken at that point")
             return _taken_at(expr, numbered[0], absent[0])
-        raise UnreadableError(
-            f"the derivative of {call} has two readings, that of a constant and one taken at that point",
-            fix=r"Write it as G'(1), or with a bar, as in \frac{d}{dz} G(z)\big|_{z=1}.",
-        )
+        return None
 
     def _indexed(self, variable: sp.Expr, scope: _Scope) -> sp.Expr:
         return b.rebuilt(variable, [self._expanded(arg, scope) for arg in variable.args])
@@ -297,6 +293,21 @@ class Definitions:
             if rows
             else sp.nan
         )
+
+
+def _arguments(call: sp.Basic) -> range:
+    """Their places. A subscripted function has its index first."""
+    return range(call.name.endswith("_"), len(call.args))
+
+
+def _refuse_fixed_argument(constant: sp.Expr) -> None:
+    """The derivative of `2 G(1)` is zero as it stands, which its author hardly means."""
+    for call in sorted(constant.atoms(AppliedUndef), key=str):
+        if any(call.args[at].is_number for at in _arguments(call)):
+            raise UnreadableError(
+                f"the derivative of {call} has two readings, that of a constant and one taken at that point",
+                fix=r"Write it as G'(1), or with a bar, as in \frac{d}{dz} G(z)\big|_{z=1}.",
+            )
 
 
 def _taken_at(derivative: sp.Derivative, at: int, variable: sp.Expr) -> sp.Expr:

@@ -9,7 +9,7 @@ from derive.notation.reading.tree import Node, family_name, full_name, walk
 from derive.verify.reading.collecting import Collected
 from derive.verify.reading.definitions import Definitions
 
-_STEPPED = (sp.Piecewise, sp.floor, sp.ceiling, sp.sign, sp.Mod, sp.Heaviside)
+_STEPPED = (sp.Piecewise, sp.Abs, sp.floor, sp.ceiling, sp.sign, sp.Mod, sp.Heaviside)
 
 
 def account_for_jumps(collected: Collected, definitions: Definitions) -> None:
@@ -19,7 +19,7 @@ def account_for_jumps(collected: Collected, definitions: Definitions) -> None:
     for rule in collected.rules:
         if not (isinstance(rule.head, AppliedUndef) and rule.head.name in names):
             continue
-        name, value = rule.head.name, definitions(rule.head)
+        name, value = rule.head.name.removesuffix("_"), definitions(rule.head)
         if value.has(*_STEPPED):
             raise UnreadableError(
                 f"{name} is defined in pieces, and an integral over d{name} would have to count its jumps",

@@ -35,6 +35,7 @@ def test_it_has_the_value_that_its_author_means(written, value):
     assert decide(Claim(f"{written} = 0", let=LET), corrections=False).status == "refuted"
 
 
-def test_a_member_is_still_differentiated_in_a_parameter():
-    claim = Claim(r"\frac{d}{d\rho} P(0) = -1", (r"\rho > 0",), (r"P(n) = (1 - \rho) \rho^n",))
+@pytest.mark.parametrize("written", [r"\frac{d}{d\rho} P(0)", r"\frac{dP}{d\rho}(0)"])
+def test_a_member_is_still_differentiated_in_a_parameter(written):
+    claim = Claim(f"{written} = -1", (r"\rho > 0",), (r"P(n) = (1 - \rho) \rho^n",))
     assert decide(claim).status == "proved"
